@@ -1,0 +1,79 @@
+"""Maritime accident frequencies by the IWRAP method, computed by plugins over one scenario.
+
+The public names are those in `__all__` here and in `geometry`, `reading` and `testing`.
+"""
+
+from omrat_framework._errors import InputError, PluginError
+from omrat_framework._notices import warn
+from omrat_framework._plugins.hooks import hookimpl
+from omrat_framework._plugins.options import option
+from omrat_framework._plugins.records import (
+    AccidentModel,
+    Command,
+    DistributionFitter,
+    Format,
+    Kind,
+    Output,
+    Step,
+)
+from omrat_framework._plugins.registry import Plugins
+from omrat_framework._plugins.tables import Adjustment, CausationTable
+from omrat_framework._run.findings import Candidates, Detail, Spots
+from omrat_framework._run.results import Results
+from omrat_framework._run.scheduler import Needed
+from omrat_framework._run.study import Study, run
+from omrat_framework._scenario.features import DepthArea, Feature, Structure
+from omrat_framework._scenario.frame import Frame
+from omrat_framework._scenario.lateral import Lateral, Mixture, Normal, Uniform
+from omrat_framework._scenario.legs import Flow, Lane, Leg
+from omrat_framework._scenario.scenario import Scenario
+from omrat_framework._scenario.selection import Selection
+from omrat_framework._scenario.ships import Ships
+from omrat_framework._scenario.waypoints import Movement, Waypoint
+from omrat_framework._table import Table
+from omrat_framework._units import HOUR, KNOT, YEAR
+
+__all__ = [
+    "HOUR",
+    "KNOT",
+    "YEAR",
+    "AccidentModel",
+    "Adjustment",
+    "Candidates",
+    "CausationTable",
+    "Command",
+    "DepthArea",
+    "Detail",
+    "DistributionFitter",
+    "Feature",
+    "Flow",
+    "Format",
+    "Frame",
+    "InputError",
+    "Kind",
+    "Lane",
+    "Lateral",
+    "Leg",
+    "Mixture",
+    "Movement",
+    "Needed",
+    "Normal",
+    "Output",
+    "PluginError",
+    "Plugins",
+    "Results",
+    "Scenario",
+    "Selection",
+    "Ships",
+    "Spots",
+    "Step",
+    "Structure",
+    "Study",
+    "Table",
+    "Uniform",
+    "Waypoint",
+    "hookimpl",
+    "option",
+    "run",
+    "warn",
+]

@@ -1,0 +1,86 @@
+"""`omrat run`."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+
+from omrat_framework._cli.arguments import PATH, open_study, study_arguments
+from omrat_framework._cli.terminal import frequency, progress_bar, return_period, say, say_table
+from omrat_framework._run.results import Results
+from omrat_framework._run.workers import MAX_JOBS
+
+_WORST = 3
+
+
+@click.command()
+@study_arguments
+@click.option(
+    "--out",
+    metavar="DIR",
+    type=PATH,
+    default="results",
+    show_default=True,
+    help="Where to write the results.",
+)
+@click.option(
+    "--jobs", metavar="N", type=click.IntRange(1, MAX_JOBS), default=1, help="Worker processes."
+)
+def run(out: Path, jobs: int, **study: Any) -> None:
+    """Compute the accident frequencies of a study or a scenario file."""
+    with progress_bar() as progress:
+        results = open_study(**study).run(jobs=jobs, progress=progress)
+        written = results.write(out)
+    for line in results.warnings:
+        say(f"warning: {line}", err=True)
+    for name, variant in results.variants.items():
+        for line in variant.warnings:
+            if line not in results.warnings:
+                say(f"warning: variant {name}: {line}", err=True)
+    _say_totals(results)
+    names = {
+        leg.id: f"{leg.id} ({leg.name})"
+        for leg in results.scenario.legs
+        if leg.name not in ("", leg.id)
+    }
+    _say_worst("Worst legs", results, results.by_leg, names)
+    _say_worst("Worst waypoints", results, results.by_waypoint, {})
+    _say_worst("Worst obstacles", results, results.by_obstacle, {})
+    say(f"\nWrote {', '.join(str(path) for path in written if path.parent == out)}")
+    if results.variants:
+        say(f"Variants are in {', '.join(str(out / name) for name in results.variants)}")
+
+
+def _say_totals(results: Results) -> None:
+    runs = [results, *results.variants.values()]
+    kinds = {name: kind for each in runs for name, kind in each.kinds.items()}
+
+    def row(label: str, values: list[float | None]) -> list[str]:
+        base, *others = ("not run" if value is None else frequency(value) for value in values)
+        return [label, base, return_period(values[0] or 0), *others]
+
+    def rows(accident: bool, note: str = "") -> list[list[str]]:
+        chosen = [kind for kind in kinds.values() if kind.accident == accident]
+        return [row(kind.label + note, [x.totals.get(kind.name) for x in runs]) for kind in chosen]
+
+    header = ["Kind", "Per year", "Years between", *results.variants]
+    total = row("All accidents", [each.accidents for each in runs])
+    say_table([header, *rows(True), total, *rows(False, " (not an accident)")])
+
+
+def _say_worst(
+    title: str,
+    results: Results,
+    by_kind: Mapping[str, Mapping[str, float]],
+    names: Mapping[str, str],
+) -> None:
+    sums: dict[str, float] = defaultdict(float)
+    for kind, places in by_kind.items():
+        for place, value in places.items():
+            if value and results.kinds[kind].accident:
+                sums[place] += value
+    if worst := sorted(sums.items(), key=lambda item: -item[1])[:_WORST]:
+        rows = [[names.get(x, x), frequency(value), return_period(value)] for x, value in worst]
+        say_table([[title, "Per year", "Years between"], *rows])

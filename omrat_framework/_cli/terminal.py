@@ -1,0 +1,72 @@
+"""Text, tables and progress in the terminal."""
+
+import re
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import click
+
+from omrat_framework._run.workers import Progress
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_QUIET_SECONDS = 5
+
+
+def say(text: str = "", err: bool = False) -> None:
+    """Print text that may hold names from the input, which must not steer the terminal."""
+    encoding = (sys.stderr if err else sys.stdout).encoding or "utf-8"
+    click.echo(_CONTROL.sub("?", text).encode(encoding, "replace").decode(encoding), err=err)
+
+
+def say_table(rows: Sequence[Sequence[str]], left: int = 1) -> None:
+    """Print a header and rows after a blank line. The first `left` columns are set flush left."""
+    rows = [[" ".join(cell.split())[:60] for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    say()
+    for row in [rows[0], ["-" * width for width in widths], *rows[1:]]:
+        cells = enumerate(zip(row, widths, strict=True))
+        say("  ".join(x.ljust(w) if i < left else x.rjust(w) for i, (x, w) in cells).rstrip())
+
+
+def frequency(value: float) -> str:
+    return f"{value:.3e}" if value else "0"
+
+
+def return_period(value: float) -> str:
+    if value <= 0:
+        return "-"
+    years = 1 / value
+    return f"{years:.2g}" if years >= 1e7 or years < 10 else f"{float(f'{years:.3g}'):,.0f}"
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar on standard error, or where that is no terminal, a line now and then."""
+    if not sys.stderr.isatty():
+        last = time.monotonic()
+
+        def line(what: str, done: int, total: int) -> None:
+            nonlocal last
+            if done == total or time.monotonic() - last > _QUIET_SECONDS:
+                last = time.monotonic()
+                say(f"{what}: {done} of {total} done", err=True)
+
+        yield line
+        return
+    from rich.console import Console
+    from rich.progress import Progress as Bar
+
+    # No refresh thread, since worker processes may be forked while the bar is up.
+    with Bar(console=Console(stderr=True), transient=True, auto_refresh=False) as bar:
+        task, drawn = bar.add_task("starting", total=None), 0.0
+
+        def draw(what: str, done: int, total: int) -> None:
+            nonlocal drawn
+            bar.update(task, description=what, completed=done, total=total)
+            if done == total or time.monotonic() - drawn > 0.1:
+                drawn = time.monotonic()
+                bar.refresh()
+
+        yield draw

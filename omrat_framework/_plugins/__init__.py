@@ -1,0 +1,1 @@
+"""Hook specifications, the records they yield, and discovery."""

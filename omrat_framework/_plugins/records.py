@@ -1,0 +1,157 @@
+"""What hooks yield: small named records that a study picks by name.
+
+The functions in a record are called by keyword, and need only name the arguments they use, as
+with pluggy's hooks. So later releases can offer more arguments without breaking a plugin.
+"""
+
+import inspect
+import re
+from collections.abc import Callable, Iterable
+from functools import cache
+from typing import Any
+
+import attrs
+
+from omrat_framework._plugins.options import NoOptions
+from omrat_framework._scenario.lateral import Lateral
+from omrat_framework._scenario.scenario import Scenario
+
+
+@cache
+def _parameters(function: Callable[..., Any]) -> tuple[inspect.Parameter, ...]:
+    return tuple(inspect.signature(function).parameters.values())
+
+
+def call(function: Callable[..., Any], /, **offered: Any) -> Any:
+    """Call a plugin's function with those of the offered arguments that it names."""
+    parameters = _parameters(function)
+    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
+        return function(**offered)
+    return function(**{p.name: offered[p.name] for p in parameters if p.name in offered})
+
+
+def takes(*offered: str, default: Any = attrs.NOTHING) -> Any:
+    """A field for a function that may name any of these arguments."""
+
+    def check(_: object, field: "attrs.Attribute[Any]", function: Any) -> None:
+        for p in _parameters(function) if function is not None else ():
+            optional = p.default is not p.empty or p.kind in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
+            if p.name not in offered and not optional:
+                raise TypeError(f"{field.name} cannot take {p.name!r}; it may take {offered}")
+
+    return attrs.field(validator=check, default=default)
+
+
+def _names(names: str | Iterable[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
+def _check_name(_: object, __: object, name: str) -> None:
+    if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
+        raise ValueError(f"the name {name!r} must be lower-case letters, digits and underscores")
+
+
+def _check_options(_: object, __: object, options: type) -> None:
+    if not (isinstance(options, type) and attrs.has(options)):
+        raise TypeError("options must be an attrs class, not an instance")
+
+
+@attrs.frozen(eq=False)
+class Record:
+    name: str = attrs.field(validator=_check_name)
+    help: str = attrs.field(default="", kw_only=True)
+    options: type = attrs.field(default=NoOptions, validator=_check_options, kw_only=True)
+
+
+@attrs.frozen
+class Kind:
+    """A kind of event that a model counts.
+
+    `causation` is the factor to use where the table has none, and `source` says where it is from.
+    A table that sets the kind named in `follows`, and not this one, sets both. Adjustments that
+    name no kinds pass over a kind that is not `adjustable`. One that is not an `accident` is
+    left out of the accident total. One that happens `at_waypoints` is not booked on legs.
+    """
+
+    name: str = attrs.field(validator=_check_name)
+    causation: float = attrs.field(
+        kw_only=True, validator=[attrs.validators.ge(0), attrs.validators.le(1)]
+    )
+    source: str = attrs.field(kw_only=True, validator=attrs.validators.min_len(1))
+    label: str = attrs.field(
+        kw_only=True,
+        default=attrs.Factory(lambda k: k.name.replace("_", " ").capitalize(), takes_self=True),
+    )
+    follows: str = attrs.field(default="", kw_only=True)
+    adjustable: bool = attrs.field(default=True, kw_only=True)
+    accident: bool = attrs.field(default=True, kw_only=True)
+    at_waypoints: bool = attrs.field(default=False, kw_only=True)
+
+
+PARTS = ("legs", "depths", "structures", "features", "attributes")
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class AccidentModel(Record):
+    """Counts accident candidates. The core applies the causation factors.
+
+    `units` lists independent pieces of work, and `compute` yields the `Candidates` and `Detail`
+    of one of them; without `units` it is called once. `needs` names models that must run first.
+    `layers` names extra layers it cannot do without. `reads` names the parts of the scenario
+    that it uses, so that variants which leave those alone can share its results.
+    """
+
+    kinds: tuple[Kind, ...] = attrs.field(converter=tuple[Kind, ...])
+    compute: Callable[..., Iterable[Any]] = takes("scenario", "options", "unit", "needs")
+    units: Callable[..., Iterable[Any]] | None = takes("scenario", "options", default=None)
+    needs: tuple[str, ...] = attrs.field(converter=_names, default=())
+    layers: tuple[str, ...] = attrs.field(converter=_names, default=())
+    reads: tuple[str, ...] = attrs.field(
+        converter=_names,
+        default=PARTS,
+        validator=attrs.validators.deep_iterable(attrs.validators.in_(PARTS)),
+    )
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class DistributionFitter(Record):
+    """Turns observed `offsets`, seen only within `gate` (low, high), into a distribution.
+
+    `where` names the flow, for warnings.
+    """
+
+    fit: Callable[..., Lateral] = takes("offsets", "gate", "options", "where")
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Format(Record):
+    """Reads or writes scenarios in the files that end in one of `suffixes`."""
+
+    suffixes: tuple[str, ...] = attrs.field(converter=_names, default=())
+    read: Callable[..., Scenario] | None = takes("path", "options", "plugins", default=None)
+    write: Callable[..., None] | None = takes("scenario", "path", "options", default=None)
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Step(Record):
+    """Makes a new scenario from a scenario, before the models run."""
+
+    apply: Callable[..., Scenario] = takes("scenario", "options", "plugins")
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Output(Record):
+    """Writes one file of results: on every run, or if it is not a `default` one, on request."""
+
+    filename: str = attrs.field(validator=attrs.validators.matches_re(r"\w[\w.-]*"))
+    write: Callable[..., None] = takes("results", "path", "options")
+    default: bool = True
+
+
+@attrs.frozen(eq=False)
+class Command:
+    """A subcommand of `omrat`. `load` returns a `click.Command`, and is called only when needed."""
+
+    name: str
+    load: Callable[[], Any] = attrs.field(kw_only=True)
+    help: str = attrs.field(default="", kw_only=True)

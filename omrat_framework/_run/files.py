@@ -1,0 +1,128 @@
+"""Reading and writing scenarios through format plugins, and replacing files safely."""
+
+import os
+import shutil
+import signal
+import tempfile
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from omrat_framework._errors import InputError, blamed, located, suggest
+from omrat_framework._plugins.records import Format, call
+from omrat_framework._plugins.registry import Plugins
+from omrat_framework._scenario.scenario import Scenario
+
+_STAGE = ".omrat-partial-"
+_DAY = 86_400
+
+
+def format_for(path: Path, plugins: Plugins, action: str) -> Format:
+    """The format that can `action`, "read" or "write", a file of this name."""
+    able = [x for x in plugins.all(Format).values() if getattr(x, action)]
+    found = [x for x in able if path.name.lower().endswith(x.suffixes)]
+    if len(found) > 1:
+        raise InputError(
+            f"the formats {' and '.join(x.name for x in found)} can both {action} it",
+            "Name one in scenario.format, or switch one off with --disable.",
+            file=path,
+        )
+    if not found:
+        remedy = suggest(path.suffix, [suffix for x in able for suffix in x.suffixes])
+        remedy += " A study file ends in .toml." if action == "read" else ""
+        remedy += "".join(f" The {x} failed to load: {why}." for x, why in plugins.broken.items())
+        raise InputError(
+            f"no format can {action} files ending in {path.suffix!r}", remedy, file=path
+        )
+    return found[0]
+
+
+def read_with(format: Format, path: Path, options: Any, plugins: Plugins) -> Scenario:
+    if format.read is None:
+        raise InputError(f"the format {format.name!r} cannot read", "Name another.", file=path)
+    with blamed(plugins.culprit(format)), located(path):
+        scenario = call(format.read, path=path, options=options, plugins=plugins)
+        if not isinstance(scenario, Scenario):
+            raise TypeError("read must return a Scenario")
+    return scenario
+
+
+@contextmanager
+def staged(folder: Path, stale: Sequence[Path] = ()) -> Iterator[Path]:
+    """A scratch folder whose files replace those in `folder` only if all goes well.
+
+    `stale` files, which belong to the results being replaced, go at the same moment.
+    """
+    stage = None
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for left in folder.glob(f"{_STAGE}*"):  # by a run that was killed
+            with suppress(OSError):
+                if time.time() - left.stat().st_mtime > _DAY:
+                    shutil.rmtree(left)
+        stage = Path(tempfile.mkdtemp(prefix=_STAGE, dir=folder))
+        (new := stage / "new").mkdir()
+        yield new
+        with _uninterrupted():
+            _swap(new, folder, stage, stale)
+    except OSError as error:
+        raise InputError(
+            f"cannot be written: {error.strerror or error}",
+            "Close any program that has it open, free some space, or choose another place.",
+            file=error.filename if error.filename and _STAGE not in str(error.filename) else folder,
+        ) from None
+    finally:
+        if stage is not None:
+            shutil.rmtree(stage, ignore_errors=True)
+
+
+def _swap(new: Path, folder: Path, backups: Path, stale: Sequence[Path]) -> None:
+    files = {folder / x.relative_to(new): x for x in sorted(new.rglob("*")) if x.is_file()}
+    # SQLite would apply the journal of the old GeoPackage to the new one.
+    journals = [Path(f"{target}{end}") for target in files for end in ("-wal", "-shm", "-journal")]
+    saved: dict[Path, Path | None] = {}
+    for index, target in enumerate(dict.fromkeys([*stale, *journals, *files])):
+        saved[target] = backup = backups / str(index) if target.exists() else None
+        if backup:
+            try:
+                os.link(target, backup)
+            except OSError:
+                shutil.copy2(target, backup)
+    done = []
+    try:
+        for target in saved:
+            if target in files:
+                target.parent.mkdir(exist_ok=True)
+                os.replace(files[target], target)
+            else:
+                target.unlink(missing_ok=True)
+            done.append(target)
+    except BaseException:
+        for target in done:
+            if backup := saved[target]:
+                os.replace(backup, target)
+            else:
+                target.unlink(missing_ok=True)
+        raise
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold back Ctrl-C and a polite kill until the files are all in place."""
+    held: list[int] = []
+    numbers = (
+        (signal.SIGINT, signal.SIGTERM)
+        if threading.current_thread() is threading.main_thread()
+        else ()
+    )
+    before = {n: signal.signal(n, lambda number, _: held.append(number)) for n in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler or signal.SIG_DFL)
+        for caught in held:
+            signal.raise_signal(caught)

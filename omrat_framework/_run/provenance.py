@@ -1,0 +1,35 @@
+"""What a result was made from."""
+
+import hashlib
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+import importlib_metadata
+
+from omrat_framework._plugins.registry import Plugins
+
+
+def file_hashes(paths: Iterable[Path]) -> dict[str, str]:
+    hashes = {}
+    for path in paths:
+        if path.is_file():
+            with path.open("rb") as file:
+                hashes[path.as_posix()] = (
+                    f"sha256:{hashlib.file_digest(file, 'sha256').hexdigest()}"
+                )
+    return hashes
+
+
+def software(plugins: Plugins) -> dict[str, object]:
+    libraries = {
+        name: sys.modules[name].__version__ for name in ("numpy", "scipy", "shapely", "pyproj")
+    }
+    return {
+        "version": importlib_metadata.version("omrat-framework"),
+        "plugins": {
+            x.plugin: {"distribution": x.distribution, "version": x.version}
+            for x in plugins.origins
+        },
+        "libraries": {"python": sys.version.split()[0], **libraries},
+    }

@@ -1,0 +1,219 @@
+"""The outcome of a run."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from omrat_framework._errors import InputError, blamed
+from omrat_framework._frozen import Floats, FrozenMap
+from omrat_framework._notices import Notice, collecting, counted
+from omrat_framework._plugins.records import Kind, Output, call
+from omrat_framework._plugins.registry import Plugins
+from omrat_framework._plugins.tables import CausationTable
+from omrat_framework._run.causation import Causation, resolve_causation
+from omrat_framework._run.files import staged
+from omrat_framework._run.findings import Findings, outline_of
+from omrat_framework._run.pricing import Pricing
+from omrat_framework._run.provenance import file_hashes
+from omrat_framework._run.rows import tidy
+from omrat_framework._scenario.scenario import Scenario
+from omrat_framework._table import Table
+from omrat_framework.reading._node import Node
+
+FORMAT_VERSION = 1
+VARIANT_NAME = re.compile(r"\w[\w +-]{0,80}")
+
+
+@attrs.frozen(eq=False, kw_only=True, repr=False)
+class Results:
+    """Frequencies a year. `table` has every row; all else here is a grouping of it."""
+
+    scenario: Scenario
+    kinds: Mapping[str, Kind]
+    title: str = ""
+    variants: Mapping[str, "Results"] = FrozenMap({})
+    _findings: Findings
+    _causation: Causation
+    _notices: Sequence[Notice]
+    _provenance: Mapping[str, Any]
+    _outputs: Mapping[str, Any]
+    _plugins: Plugins
+
+    def __attrs_post_init__(self) -> None:
+        _ = self._prices  # a table that cannot be applied fails the run, not a later look-up
+
+    def __repr__(self) -> str:
+        return f"<Results: {self.accidents:.3g} accidents a year, {len(self.warnings)} warnings>"
+
+    @cached_property
+    def _prices(self) -> tuple[list[Floats], dict[str, Any], list[Notice]]:
+        with collecting() as notices:
+            pricing = Pricing(self._causation, self.kinds, self.scenario)
+            factors = [pricing.factors(block) for block in self._findings.blocks]
+            pricing.report_misses()
+        return factors, pricing.provenance(), notices
+
+    @cached_property
+    def table(self) -> Table:
+        return tidy(self._findings.blocks, self.scenario, self._prices[0])
+
+    @cached_property
+    def places(self) -> Table:
+        """`table` summed over the ship classes. A row names a leg or a waypoint, not both."""
+        blocks = self._findings.blocks
+        texts = {
+            "kind": [block.kind for block in blocks],
+            "leg": [block.lane[0] if block.lane and not block.waypoint else "" for block in blocks],
+            "waypoint": [block.waypoint for block in blocks],
+            "obstacle_layer": [block.obstacle[0] for block in blocks],
+            "obstacle": [block.obstacle[1] for block in blocks],
+        }
+        sums = [block.candidates @ x for block, x in zip(blocks, self._prices[0], strict=True)]
+        columns = {name: np.array(values, object) for name, values in texts.items()}
+        return Table(columns | {"frequency": np.array(sums, float)})
+
+    @cached_property
+    def totals(self) -> dict[str, float]:
+        """The frequency of every kind of every model that ran."""
+        return dict.fromkeys(self.kinds, 0.0) | self.places.sum("frequency", "kind")
+
+    @property
+    def accidents(self) -> float:
+        """The total of the kinds that are accidents."""
+        return sum(total for kind, total in self.totals.items() if self.kinds[kind].accident)
+
+    @cached_property
+    def by_leg(self) -> dict[str, dict[str, float]]:
+        """By kind and leg id, for the kinds that happen on legs."""
+        return self._by("leg", [leg.id for leg in self.scenario.legs], at_waypoints=False)
+
+    @cached_property
+    def by_waypoint(self) -> dict[str, dict[str, float]]:
+        """By kind and waypoint id, for the kinds that happen at waypoints."""
+        return self._by("waypoint", [x.id for x in self.scenario.waypoints], at_waypoints=True)
+
+    def _by(self, column: str, ids: list[str], at_waypoints: bool) -> dict[str, dict[str, float]]:
+        sums = self.places.sum("frequency", ("kind", column))
+        kinds = [name for name, kind in self.kinds.items() if kind.at_waypoints == at_waypoints]
+        return {kind: {id: sums.get((kind, id), 0.0) for id in ids} for kind in kinds}
+
+    @cached_property
+    def by_obstacle(self) -> dict[str, dict[str, float]]:
+        """By kind and "layer/id", for the obstacles that are hit."""
+        sums = self.places.sum("frequency", ("kind", "obstacle_layer", "obstacle"))
+        found: dict[str, dict[str, float]] = {}
+        for (kind, layer, id), frequency in sums.items():
+            if layer:
+                found.setdefault(kind, {})[f"{layer}/{id}"] = frequency
+        return found
+
+    @cached_property
+    def stretches(self) -> Table:
+        """Frequencies by kind on stretches of the obstacles' outlines, with their geometry."""
+        parts: dict[tuple[str, tuple[str, str]], list[Any]] = {}
+        for block, frequency in zip(self._findings.blocks, self.places["frequency"], strict=True):
+            if len(block.stretches):
+                part = (block.stretches, block.shares * frequency)
+                parts.setdefault((block.kind, block.obstacle), []).append(part)
+        text, number = np.empty(0, object), np.empty(0)
+        names = ("kind", "obstacle_layer", "obstacle", "stretch", "frequency", "geometry")
+        rows: list[Any] = [(text, text, text, np.empty(0, np.intp), number, text)]
+        for (kind, obstacle), pairs in parts.items():
+            sums = np.bincount(*(np.concatenate(column) for column in zip(*pairs, strict=True)))
+            if len(used := np.flatnonzero(sums)):
+                lines = outline_of(self.scenario.obstacles[obstacle]).stretches(used)
+                rows.append((kind, *obstacle, used, sums[used], lines))
+        return Table.stack([Table(dict(zip(names, row, strict=True))) for row in rows])
+
+    @cached_property
+    def details(self) -> Mapping[str, Table]:
+        """The working that the models publish, by name."""
+        return self._findings.detail_tables()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return counted([*self._notices, *self._findings.notices, *self._prices[2]])
+
+    @cached_property
+    def provenance(self) -> dict[str, Any]:
+        """Input hashes, plugin versions, every resolved option, and the causation rules used."""
+        inputs = self._provenance["inputs"] | file_hashes(self._causation.files)
+        return {**self._provenance, "inputs": inputs, "causation": self._prices[1]}
+
+    def summary(self) -> dict[str, Any]:
+        """What `summary.json` holds."""
+        summary = {
+            "format_version": FORMAT_VERSION,
+            "title": self.title,
+            "totals": self.totals,
+            "accidents": self.accidents,
+            "kinds": {n: {"label": k.label, "accident": k.accident} for n, k in self.kinds.items()},
+            "by_leg": self.by_leg,
+            "by_waypoint": self.by_waypoint,
+            "by_obstacle": self.by_obstacle,
+            "warnings": list(self.warnings),
+            "provenance": self.provenance,
+        }
+        if self.variants:
+            summary["variants"] = {name: x.totals for name, x in self.variants.items()}
+        return summary
+
+    def reprice(
+        self, table: str | Path | CausationTable, adjustments: Sequence[str] = ()
+    ) -> "Results":
+        """The same candidates under another table and named adjustments. No model runs."""
+        layers = [Node({"table": table}), Node({"adjustments": adjustments})]
+        with collecting() as notices:
+            causation = resolve_causation(Node(None), layers, self._plugins)
+        return attrs.evolve(
+            self, causation=causation, notices=[*self._notices, *notices], variants={}
+        )
+
+    def write(self, folder: str | Path) -> list[Path]:
+        """Write the outputs, and each variant's in a subfolder: all of them, or none."""
+        folder = Path(folder)
+        runs = {"": self, **self.variants}
+        files = {
+            Path(name, self._plugins.get(Output, output).filename): (results, output)
+            for name, results in runs.items()
+            for output in results._outputs
+        }
+        stale = [
+            folder / name / output.filename
+            for name in (*runs, *_variants_in(folder))
+            for output in self._plugins.all(Output).values()
+            if (folder / name / "summary.json").is_file()
+        ]
+        inputs = {Path(path).resolve() for x in runs.values() for path in x.provenance["inputs"]}
+        for path in (*stale, *(folder / file for file in files)):
+            if path.resolve() in inputs:
+                raise InputError(
+                    "the results would replace this input", "Choose another folder.", file=path
+                )
+        with staged(folder, stale) as stage:
+            for file, (results, name) in files.items():
+                output = self._plugins.get(Output, name)
+                (stage / file).parent.mkdir(exist_ok=True)
+                with blamed(self._plugins.culprit(output), allow=OSError):
+                    call(
+                        output.write,
+                        results=results,
+                        path=stage / file,
+                        options=results._outputs[name],
+                    )
+        return [folder / file for file in files]
+
+
+def _variants_in(folder: Path) -> list[str]:
+    """The variants of the results that are there now, which would otherwise be left outdated."""
+    try:
+        names = json.loads((folder / "summary.json").read_bytes())["variants"]
+        return [name for name in names if VARIANT_NAME.fullmatch(name)]
+    except (OSError, ValueError, LookupError, TypeError):
+        return []

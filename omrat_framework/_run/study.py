@@ -1,0 +1,204 @@
+"""A study: a scenario, layers of settings, and the run that they describe."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from omrat_framework._errors import InputError, blamed, located
+from omrat_framework._notices import Notice, collecting, counted, replay, warn
+from omrat_framework._plugins.records import AccidentModel, call
+from omrat_framework._plugins.registry import Plugins
+from omrat_framework._plugins.tables import CausationTable
+from omrat_framework._run.findings import Findings
+from omrat_framework._run.loading import (
+    Source,
+    load_plugins,
+    load_scenario,
+    read_study,
+    variants_of,
+)
+from omrat_framework._run.overrides import as_layer
+from omrat_framework._run.provenance import file_hashes, software
+from omrat_framework._run.results import Results
+from omrat_framework._run.scheduler import Scheduler
+from omrat_framework._run.setup import READ_ONCE, Setup, resolve, without
+from omrat_framework._run.workers import LocalPool, Progress
+from omrat_framework._scenario.checks import check_scenario
+from omrat_framework._scenario.gaps import fill_gaps
+from omrat_framework._scenario.scenario import Scenario
+from omrat_framework.reading._node import Node
+
+
+@attrs.frozen
+class Plan:
+    """The base case or one variant, checked and ready to run."""
+
+    scenario: Scenario
+    _setup: Setup
+    _notices: tuple[Notice, ...]
+
+    @property
+    def models(self) -> Mapping[str, Any]:
+        """The options of each model that will run."""
+        return self._setup.models
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return counted(self._notices)
+
+
+class Study:
+    """Reads and checks a study file, a scenario file or a `Scenario`. Nothing is computed yet.
+
+    `settings` are laid over the study's, nested or with dotted keys. `causation` is a table, its
+    name or its file. `models` limits the run to those named. A study's local plugin files are
+    loaded only with `allow_local_plugins`. Given `plugins`, the study's `[plugins]` is not used.
+    """
+
+    def __init__(
+        self,
+        source: str | Path | Scenario,
+        *,
+        settings: Mapping[str, Any] | None = None,
+        causation: str | Path | CausationTable | None = None,
+        models: Sequence[str] | None = None,
+        plugins: Plugins | None = None,
+        allow_local_plugins: bool = False,
+        disable: Sequence[str] = (),
+        plugin_files: Sequence[str | Path] = (),
+    ) -> None:
+        given = as_layer(settings or {}, "--set")
+        with collecting() as self._notices:
+            document = read_study(source)
+            layers = [document, given]
+            self.plugins = plugins or load_plugins(
+                layers, allow_local_plugins, disable, plugin_files
+            )
+            for origin, reason in self.plugins.broken.items():
+                warn(
+                    "Plugins failed to load, so what they add is missing",
+                    f"{origin}: {reason}",
+                    "Mend or reinstall them, or switch them off with --disable NAME.",
+                )
+            self._source: Source = load_scenario(source, layers, self.plugins)
+        self.title = given.get("title").text(document.get("title").text(self._source.name))
+        self._variants = variants_of(layers)
+        self._layer = without(document, *READ_ONCE)
+        self._overrides = [without(given, *READ_ONCE)]
+        if causation is not None:
+            self._overrides.insert(0, Node({"causation": {"table": causation}}, "--causation"))
+        self._only = Node(models.split(",") if isinstance(models, str) else models, "--models")
+        self._prepared: list[tuple[Any, Scenario, list[Notice]]] = []
+        self.base = self._plan([])
+        self.variants = {name: self._plan(nodes) for name, nodes in self._variants.items()}
+
+    def run(self, *, jobs: int = 1, progress: Progress | None = None) -> Results:
+        """Run the base case and the variants. The numbers are the same for any number of `jobs`."""
+        scheduler = Scheduler(self.plugins, LocalPool(jobs, self.plugins.files), progress)
+        results = self._results(self.base, scheduler, self.title)
+        variants = {
+            name: self._results(plan, scheduler, f"{self.title}: {name}")
+            for name, plan in self.variants.items()
+        }
+        return attrs.evolve(results, variants=variants) if variants else results
+
+    def _plan(self, changes: Sequence[Node]) -> Plan:
+        source = self._source
+        carried = Node(source.scenario.settings, source.file, "settings", Path(source.file).parent)
+        with collecting() as notices:
+            setup = resolve(
+                carried, [self._layer, *changes, *self._overrides], self._only, self.plugins
+            )
+            with located(source.file):
+                scenario = self._after_steps(setup)
+                check_scenario(scenario)
+                setup = attrs.evolve(setup, models=self._runnable(setup, scenario))
+            if changes and setup == self.base._setup:
+                warn("This variant changes nothing", "", "The command line overrides variants too.")
+        return Plan(scenario, setup, (*self._notices, *notices))
+
+    def _after_steps(self, setup: Setup) -> Scenario:
+        """Variants that begin with the same steps get the very same scenario from them."""
+        scenario = self._source.scenario
+        for use in (None, *setup.steps):
+            key = (scenario, setup.estimates, use)
+            known = next((entry for entry in self._prepared if entry[0] == key), None)
+            if known is None:
+                with collecting() as notices:
+                    if use:
+                        with (
+                            blamed(self.plugins.culprit(use.step)),
+                            located(use.node.file, use.node.place),
+                        ):
+                            scenario = call(
+                                use.step.apply,
+                                scenario=scenario,
+                                options=use.options,
+                                plugins=self.plugins,
+                            )
+                            if not isinstance(scenario, Scenario):
+                                raise TypeError("apply must return a Scenario")
+                    known = (key, fill_gaps(scenario, setup.estimates), notices)
+                self._prepared.append(known)
+            scenario = known[1]
+            replay(known[2])
+        return scenario
+
+    def _runnable(self, setup: Setup, scenario: Scenario) -> dict[str, Any]:
+        """The models, less those that lack a layer and that nobody asked for by name."""
+        models = dict(setup.models)
+        present = {feature.layer for feature in scenario.features}
+        # A layer that only a variant adds is no mistake, but its model has nothing to do here.
+        asked_for = () if self._variants else setup.asked_for
+        for name in list(models) * len(models):
+            model = self.plugins.get(AccidentModel, name)
+            lacks = [f"the layer {layer!r}" for layer in model.layers if layer not in present]
+            lacks += [f"the model {needed!r}" for needed in model.needs if needed not in models]
+            if lacks and name in models:
+                remedy = (
+                    f"Add a layer with the step add_layer, or set models.{name}.enabled = false."
+                )
+                if name in asked_for:
+                    raise InputError(f"the model {name!r} needs {lacks[0]}", remedy)
+                warn(f"The model {name!r} did not run, as it needs {lacks[0]}", "", remedy)
+                del models[name]
+        return models
+
+    def _results(self, plan: Plan, scheduler: Scheduler, title: str) -> Results:
+        setup, source = plan._setup, self._source
+        with located(source.file):
+            findings = scheduler.run(plan.scenario, setup.models)
+        models = [self.plugins.get(AccidentModel, name) for name in setup.models]
+        return Results(
+            scenario=plan.scenario,
+            kinds={kind.name: kind for model in models for kind in model.kinds},
+            title=title,
+            findings=Findings.join(list(findings.values())),
+            causation=setup.causation,
+            notices=plan._notices,
+            provenance={
+                "inputs": source.hashes | file_hashes([*setup.files(), *self.plugins.files]),
+                **software(self.plugins),
+                "crs": plan.scenario.frame.crs,
+                "options": {"scenario": source.options, **setup.as_data()},
+            },
+            outputs=setup.outputs,
+            plugins=self.plugins,
+        )
+
+
+def run(
+    source: str | Path | Scenario,
+    *,
+    out: str | Path | None = None,
+    jobs: int = 1,
+    progress: Progress | None = None,
+    **study: Any,
+) -> Results:
+    """Run a study, and write the results if `out` names a folder. See `Study` for the rest."""
+    results = Study(source, **study).run(jobs=jobs, progress=progress)
+    if out is not None:
+        results.write(out)
+    return results

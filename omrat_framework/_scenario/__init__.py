@@ -1,0 +1,1 @@
+"""The immutable scenario graph."""

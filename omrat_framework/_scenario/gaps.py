@@ -1,0 +1,83 @@
+"""Estimates for what the traffic data leave unknown."""
+
+import attrs
+import numpy as np
+
+from omrat_framework._errors import InputError, located
+from omrat_framework._frozen import Floats
+from omrat_framework._notices import warn
+from omrat_framework._plugins.options import option
+from omrat_framework._scenario.legs import Flow, Lane
+from omrat_framework._scenario.scenario import Scenario
+from omrat_framework._scenario.ships import Ships
+from omrat_framework._units import KNOT
+
+
+@attrs.frozen
+class Estimates:
+    """The `[ships]` section of a study."""
+
+    unknown_length_m: float = option(50.0, help="Length where it is unknown.", unit="m", above=0)
+    unknown_speed_knots: float | None = option(
+        None, help="Speed for a flow in which no speed is known.", unit="knots", above=0
+    )
+    beam_factor: float = option(0.80, help="Unknown beam is factor x length^exponent.", above=0)
+    beam_exponent: float = option(0.68, help="See beam_factor.", minimum=0, maximum=2)
+    draught_factor: float = option(
+        0.17, help="Unknown draught is factor x length^exponent.", above=0
+    )
+    draught_exponent: float = option(0.76, help="See draught_factor.", minimum=0, maximum=2)
+
+
+def fill_gaps(scenario: Scenario, estimates: Estimates) -> Scenario:
+    """The scenario with every speed, length, beam and draught known, and no empty ship class."""
+    return scenario.with_flows(lambda lane: _filled(lane, estimates))
+
+
+def _filled(lane: Lane, estimates: Estimates) -> Flow:
+    ships = lane.ships
+    if (
+        ships.count.all()
+        and np.isfinite(ships.speed + ships.length + ships.beam + ships.draught).all()
+    ):
+        return lane.flow
+    ships = ships.take(ships.count > 0)
+
+    def fill(name: str, estimate: Floats | float, how: str) -> Floats:
+        values = getattr(ships, name)
+        for index in np.flatnonzero(np.isnan(values)):
+            warn(f"Ship classes with unknown {name} {how}", f"{lane}, {ships.label(index)}")
+        return np.where(np.isnan(values), estimate, values)
+
+    with located(place=str(lane)):
+        length = fill(
+            "length", estimates.unknown_length_m, f"were given {estimates.unknown_length_m:g} m"
+        )
+        beam = estimates.beam_factor * length**estimates.beam_exponent
+        draught = estimates.draught_factor * length**estimates.draught_exponent
+        filled = attrs.evolve(
+            ships,
+            length=length,
+            beam=fill("beam", beam, "had it estimated from their length"),
+            draught=fill("draught", draught, "had it estimated from their length"),
+            speed=fill("speed", _usual_speeds(ships, estimates), "were given that of their flow"),
+        )
+    return attrs.evolve(lane.flow, ships=filled)
+
+
+def _usual_speeds(ships: Ships, estimates: Estimates) -> Floats | float:
+    known = ~np.isnan(ships.speed)
+    if known.all():
+        return ships.speed
+    if not known.any():
+        if estimates.unknown_speed_knots is None:
+            raise InputError(
+                "no ship has a speed", "Give the speeds, or set ships.unknown_speed_knots."
+            )
+        return estimates.unknown_speed_knots * KNOT
+    speeds = np.empty(len(ships))
+    for name in set(ships.type):
+        same = ships.type == name
+        peers = known & same if (known & same).any() else known
+        speeds[same] = np.average(ships.speed[peers], weights=ships.count[peers])
+    return speeds

@@ -1,0 +1,122 @@
+"""The edges of the graph: legs, and the traffic on them."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from omrat_framework._errors import InputError
+from omrat_framework._frozen import XY, Floats, floats, frozen_map, point
+from omrat_framework._scenario.lateral import Lateral
+from omrat_framework._scenario.ships import NO_SHIPS, Ships
+
+Direction = Literal["forward", "reverse"]
+
+
+@attrs.frozen(eq=False)
+class Flow:
+    """The traffic in one direction of a leg. Where a setting is None, the model's holds.
+
+    `turns` gives the share of these ships that carry on along each leg, by its id, at the
+    waypoint they arrive at. Without it the shares are estimated.
+    """
+
+    ships: Ships = NO_SHIPS
+    lateral: Lateral | None = None
+    turns: Mapping[str, float] = attrs.field(converter=frozen_map, factory=dict, kw_only=True)
+    check_interval: float | None = attrs.field(default=None, kw_only=True)  # seconds
+    overrun: float | None = attrs.field(default=None, kw_only=True)  # metres past the last waypoint
+    offsets: Floats = attrs.field(converter=floats, factory=list, kw_only=True)  # as observed
+    label: str = attrs.field(default="", kw_only=True)
+    attributes: Mapping[str, Any] = attrs.field(converter=frozen_map, factory=dict, kw_only=True)
+
+    @property
+    def has_traffic(self) -> bool:
+        return bool(self.ships.count.any())
+
+
+@attrs.frozen(eq=False)
+class Leg:
+    """A straight stretch of route. `forward` sails from `start` to `end`."""
+
+    id: str = attrs.field(converter=str)
+    start: XY = attrs.field(converter=point)
+    end: XY = attrs.field(converter=point)
+    forward: Flow = Flow()
+    reverse: Flow = Flow()
+    name: str = attrs.field(default="", kw_only=True)
+    gate_width: float | None = attrs.field(default=None, kw_only=True)  # where offsets were seen
+    attributes: Mapping[str, Any] = attrs.field(converter=frozen_map, factory=dict, kw_only=True)
+
+    @property
+    def length(self) -> float:
+        return math.dist(self.start, self.end)
+
+    @property
+    def lanes(self) -> tuple["Lane", "Lane"]:
+        """Both directions, with traffic or without."""
+        return Lane(self, "forward"), Lane(self, "reverse")
+
+
+@attrs.frozen
+class Lane:
+    """A flow seen from the bridge: a leg in the direction that its ships sail."""
+
+    leg: Leg
+    direction: Direction
+
+    def __str__(self) -> str:
+        return f"leg {self.leg.id} {self.direction}"
+
+    @property
+    def flow(self) -> Flow:
+        return self.leg.forward if self.direction == "forward" else self.leg.reverse
+
+    @property
+    def ships(self) -> Ships:
+        return self.flow.ships
+
+    @property
+    def lateral(self) -> Lateral:
+        if self.flow.lateral is None:
+            raise InputError(
+                "there is no lateral distribution",
+                "Give a mean and a standard deviation, or fit one with the step fit_lateral.",
+                place=str(self),
+            )
+        return self.flow.lateral
+
+    @property
+    def start(self) -> XY:
+        return self.leg.start if self.direction == "forward" else self.leg.end
+
+    @property
+    def end(self) -> XY:
+        return self.leg.end if self.direction == "forward" else self.leg.start
+
+    @property
+    def length(self) -> float:
+        return self.leg.length
+
+    @property
+    def heading(self) -> Floats:
+        """The unit vector of the course."""
+        return np.subtract(self.end, self.start) / self.length
+
+    @property
+    def opposite(self) -> "Lane":
+        return Lane(self.leg, "reverse" if self.direction == "forward" else "forward")
+
+    def points(self, along: ArrayLike, offset: ArrayLike = 0.0) -> Floats:
+        """Positions (..., 2) this far along the lane and this far to starboard."""
+        east, north = self.heading
+        ahead = np.multiply.outer(along, [east, north])
+        return np.asarray(self.start + ahead + np.multiply.outer(offset, [north, -east]))
+
+    def angle_to(self, other: "Lane") -> float:
+        """The difference between two courses, from 0 to pi."""
+        (a, b), (c, d) = self.heading, other.heading
+        return math.atan2(abs(a * d - b * c), a * c + b * d)

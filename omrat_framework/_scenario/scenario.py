@@ -1,0 +1,200 @@
+"""The one immutable graph that all models share."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from omrat_framework._errors import InputError, located, suggest
+from omrat_framework._frozen import FrozenMap, frozen_map
+from omrat_framework._notices import warn
+from omrat_framework._scenario.features import DepthArea, Feature, Obstacle, Structure
+from omrat_framework._scenario.frame import WGS84, Frame, transform
+from omrat_framework._scenario.legs import Flow, Lane, Leg
+from omrat_framework._scenario.placing import check_distance, checked_lonlat, placed
+from omrat_framework._scenario.waypoints import SAME_POINT, Waypoint, find_crossings, find_waypoints
+
+if TYPE_CHECKING:
+    from omrat_framework.geometry._chart import Chart
+
+MAX_LEGS = 20_000
+
+
+@attrs.frozen(eq=False, kw_only=True, repr=False)
+class Scenario:
+    """A waterway, in the metres of `frame`. Make one with `build`, change it with `attrs.evolve`.
+
+    `settings` are those the scenario file carries, shaped like a study's `causation`, `models`
+    and `steps`. `attributes` hold whatever else the input had.
+    """
+
+    frame: Frame
+    legs: tuple[Leg, ...] = attrs.field(converter=tuple[Leg, ...])
+    depths: tuple[DepthArea, ...] = attrs.field(converter=tuple[DepthArea, ...], default=())
+    structures: tuple[Structure, ...] = attrs.field(converter=tuple[Structure, ...], default=())
+    features: tuple[Feature, ...] = attrs.field(converter=tuple[Feature, ...], default=())
+    settings: Mapping[str, Any] = attrs.field(converter=frozen_map, factory=dict)
+    attributes: Mapping[str, Any] = attrs.field(converter=frozen_map, factory=dict)
+
+    def __attrs_post_init__(self) -> None:
+        _check_leg_count(self.legs)
+        names = [("leg", leg.id) for leg in self.legs]
+        names += [(x.layer, x.id) for x in (*self.depths, *self.structures, *self.features)]
+        for (layer, name), times in Counter(names).most_common(1):
+            if times > 1:
+                raise InputError("the id is used twice", "Rename one.", place=f"{layer} {name}")
+        for leg in self.legs:
+            if not leg.length > SAME_POINT:
+                raise InputError(
+                    "its two ends are at the same place",
+                    "Move one end, or remove the leg.",
+                    place=f"leg {leg.id}",
+                )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Scenario of {len(self.legs)} legs, {len(self.depths)} depth areas and "
+            f"{len(self.structures)} structures in {self.frame.crs}>"
+        )
+
+    @classmethod
+    def build(
+        cls,
+        legs: Sequence[Leg],
+        obstacles: Iterable[Obstacle] = (),
+        *,
+        crs: str = WGS84,
+        work_crs: str | None = None,
+        settings: Mapping[str, Any] = FrozenMap({}),
+        attributes: Mapping[str, Any] = FrozenMap({}),
+    ) -> "Scenario":
+        """Check, project and repair legs, depth areas, structures and features given in `crs`.
+
+        Work is done in `work_crs`, by default the UTM zone of the legs' centre.
+        """
+        _check_leg_count(legs)
+        ends = np.array([(leg.start, leg.end) for leg in legs])
+        lonlat = []
+        for leg, pair in zip(legs, ends, strict=True):
+            with located(place=f"leg {leg.id}"):
+                lonlat.append(checked_lonlat(pair, crs))
+        frame = Frame.around(np.concatenate(lonlat), work_crs)
+        with located(place="legs"):
+            check_distance(np.concatenate(lonlat), frame)
+        if work_crs:
+            frame.check_scale(np.concatenate(lonlat))
+        moved = zip(legs, transform(ends, crs, frame.crs), strict=True)
+        return cls(
+            frame=frame,
+            legs=[attrs.evolve(leg, start=start, end=end) for leg, (start, end) in moved],
+            settings=settings,
+            attributes=attributes,
+        ).adding(obstacles, crs=crs)
+
+    def to_crs(self, crs: str) -> "Scenario":
+        """The same waterway, worked in another metric CRS."""
+        return self.build(
+            self.legs,
+            self.obstacles.values(),
+            crs=self.frame.crs,
+            work_crs=crs,
+            settings=self.settings,
+            attributes=self.attributes,
+        )
+
+    def with_flows(self, change: Callable[[Lane], Flow]) -> "Scenario":
+        """This scenario with each flow replaced by what `change` makes of its lane."""
+        legs = []
+        for leg in self.legs:
+            forward, reverse = (change(lane) for lane in leg.lanes)
+            same = forward is leg.forward and reverse is leg.reverse
+            legs.append(leg if same else attrs.evolve(leg, forward=forward, reverse=reverse))
+        return self if tuple(legs) == self.legs else attrs.evolve(self, legs=legs)
+
+    def adding(self, obstacles: Iterable[Obstacle], *, crs: str = WGS84) -> "Scenario":
+        """This scenario with more depth areas, structures or features, given in `crs`."""
+        new = _with_unique_ids(obstacles, self.obstacles)
+        frame = self.frame
+        depths = placed((x for x in new if isinstance(x, DepthArea)), crs, frame)
+        structures = placed((x for x in new if isinstance(x, Structure)), crs, frame)
+        features = placed((x for x in new if isinstance(x, Feature)), crs, frame)
+        return attrs.evolve(
+            self,
+            depths=(*self.depths, *depths),
+            structures=(*self.structures, *structures),
+            features=(*self.features, *features),
+        )
+
+    @cached_property
+    def lanes(self) -> tuple[Lane, ...]:
+        """Every direction of every leg that has traffic."""
+        return tuple(lane for leg in self.legs for lane in leg.lanes if lane.flow.has_traffic)
+
+    @cached_property
+    def waypoints(self) -> tuple[Waypoint, ...]:
+        """The ends of the legs, then the places where legs cut each other."""
+        found = find_waypoints(self.legs) + find_crossings(self.legs)
+        taken: set[str] = set()
+        return tuple(attrs.evolve(item, id=_unused(item.id, taken)) for item in found)
+
+    @cached_property
+    def obstacles(self) -> Mapping[tuple[str, str], Obstacle]:
+        """Depth areas, structures and features, by layer and id."""
+        everything: tuple[Obstacle, ...] = (*self.depths, *self.structures, *self.features)
+        return FrozenMap({(item.layer, item.id): item for item in everything})
+
+    @cached_property
+    def chart(self) -> "Chart":
+        """The depth areas and structures, indexed for casting rays."""
+        from omrat_framework.geometry._chart import Chart  # the kit imports this module
+
+        return Chart([*self.structures, *self.depths])
+
+    def leg(self, id: str) -> Leg:
+        if id not in self._legs:
+            raise InputError(f"there is no leg {id!r}", suggest(id, self._legs))
+        return self._legs[id]
+
+    def layer(self, name: str) -> tuple[Feature, ...]:
+        """The features of an extra layer. It is an error if there are none."""
+        found = tuple(feature for feature in self.features if feature.layer == name)
+        if not found:
+            raise InputError(f"there is no layer {name!r}", "Add it with the step add_layer.")
+        return found
+
+    @cached_property
+    def _legs(self) -> dict[str, Leg]:
+        return {leg.id: leg for leg in self.legs}
+
+
+def _check_leg_count(legs: Sequence[Leg]) -> None:
+    if not legs:
+        raise InputError("there are no legs", "Draw at least one.")
+    if len(legs) > MAX_LEGS:
+        raise InputError(
+            f"there are {len(legs):,} legs, and the limit is {MAX_LEGS:,}", "Split the study."
+        )
+
+
+def _with_unique_ids(new: Iterable[Obstacle], old: Iterable[tuple[str, str]]) -> list[Obstacle]:
+    taken: dict[str, set[str]] = {}
+    for layer, name in old:
+        taken.setdefault(layer, set()).add(name)
+    unique = []
+    for item in new:
+        name = _unused(item.id, taken.setdefault(item.layer, set()))
+        if name != item.id:
+            warn("Repeated ids were given a number", f"{item.layer} {name}")
+        unique.append(item if name == item.id else attrs.evolve(item, id=name))
+    return unique
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    """`name`, with its place in the list added if it is taken."""
+    while name in taken:
+        name = f"{name} #{len(taken) + 1}"
+    taken.add(name)
+    return name

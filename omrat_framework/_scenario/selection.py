@@ -1,0 +1,81 @@
+"""Choosing ships by type, length and leg, and stretches of a leg by area."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from omrat_framework._errors import InputError, suggest
+from omrat_framework._frozen import Flags, Floats
+from omrat_framework._notices import warn
+from omrat_framework._plugins.options import option
+from omrat_framework._scenario.frame import WGS84
+from omrat_framework._scenario.legs import Lane, Leg
+from omrat_framework._scenario.placing import checked_lonlat
+from omrat_framework._scenario.scenario import Scenario
+from omrat_framework.reading._wkt import parse_area
+
+
+@attrs.frozen
+class Selection:
+    """Options that pick ships. Inherit from it; what is left out picks everything."""
+
+    ship_types: tuple[str, ...] = option((), help="Only these ship types or groups.")
+    length_min_m: float | None = option(
+        None, help="Only ships at least this long.", unit="m", minimum=0
+    )
+    length_max_m: float | None = option(
+        None, help="Only ships shorter than this.", unit="m", minimum=0
+    )
+    legs: tuple[str, ...] = option((), help="Only on the legs with these ids.")
+
+    def picks(self, lane: Lane) -> Flags:
+        """Which of the lane's ship classes are picked."""
+        ships = lane.ships
+        picked = np.full(len(ships), not self.legs or lane.leg.id in self.legs)
+        if self.ship_types:
+            picked &= ships.matches(self.ship_types)
+        if self.length_min_m is not None:
+            picked &= ships.length >= self.length_min_m
+        if self.length_max_m is not None:
+            picked &= ships.length < self.length_max_m
+        return picked
+
+    def report_misses(self, scenario: Scenario, owner: str) -> None:
+        """Warn of each name that matches nothing, or else if nothing is picked at all."""
+        ids = [leg.id for leg in scenario.legs]
+        fleets = [lane.ships for lane in scenario.lanes]
+        names = {name for ships in fleets for name in (*ships.type, *ships.group)}
+        misses = [(f"leg {leg!r}", suggest(leg, ids)) for leg in self.legs if leg not in ids]
+        misses += [
+            (f"ship type {name!r}", suggest(name, names))
+            for name in self.ship_types
+            if not any(ships.matches([name]).any() for ships in fleets)
+        ]
+        if not misses and fleets and not any(self.picks(x).any() for x in scenario.lanes):
+            misses.append(("no ship fits all its selectors", ""))
+        for what, remedy in misses:
+            warn("Selectors that match nothing", f"{owner}: {what}", remedy)
+
+
+def parse_zone(wkt: str) -> BaseGeometry:
+    """A WGS84 area for `Frame.zone`, checked."""
+    area = parse_area(wkt)
+    if area.is_empty or not isinstance(area, shapely.Polygon | shapely.MultiPolygon):
+        raise InputError("the area is not a polygon", "Write it as POLYGON ((lon lat, ...)).")
+    checked_lonlat(shapely.get_coordinates(area), WGS84)
+    return area
+
+
+def cut_by_zones(leg: Leg, zones: Sequence[BaseGeometry | None]) -> tuple[Floats, Flags]:
+    """Cut a leg at the zones' borders: each piece's share of its length, and (zones, pieces)
+    whether it lies inside. A zone of None is everywhere.
+    """
+    line = shapely.LineString([leg.start, leg.end])
+    cuts = shapely.get_coordinates([line & zone for zone in zones if zone is not None] + [line])
+    along = np.unique(np.round(line.project(shapely.points(cuts), normalized=True), 9))
+    middles = shapely.line_interpolate_point(line, (along[:-1] + along[1:]) / 2, normalized=True)
+    inside = [np.full(len(middles), True) if x is None else x.intersects(middles) for x in zones]
+    return np.diff(along), np.array(inside, bool).reshape(len(zones), len(middles))

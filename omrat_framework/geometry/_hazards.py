@@ -1,0 +1,76 @@
+"""What is in a ship's way: the options and checks that ray-casting models have in common."""
+
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+import shapely
+
+from omrat_framework._frozen import Flags, Floats
+from omrat_framework._notices import warn
+from omrat_framework._plugins.options import option
+from omrat_framework._scenario.scenario import Scenario
+from omrat_framework._scenario.ships import Ships
+from omrat_framework._units import KNOT
+from omrat_framework.geometry._chart import Chart
+
+
+@attrs.frozen
+class HazardOptions:
+    """Options that change what counts as a hazard. Inherit from it."""
+
+    hull: bool = option(False, help="Widen structures by the size of the ship.")
+    under_keel_margin_m: float = option(
+        0.0, help="Added to the draught for grounding.", unit="m", minimum=0, maximum=100
+    )
+    squat: bool = option(False, help="Add squat at service speed to the draught for grounding.")
+    block_coefficient: float = option(
+        0.7, help="The hull's fullness, for squat.", above=0, maximum=1
+    )
+
+    def grounding_draught(self, ships: Ships) -> Floats:
+        """Water this deep, or less, is a hazard."""
+        squat = self.block_coefficient * (ships.speed / KNOT) ** 2 / 100 if self.squat else 0.0
+        return ships.draught + self.under_keel_margin_m + squat
+
+    def groups(
+        self, chart: Chart, air_draught: Floats, width: Floats
+    ) -> Iterator[tuple[Flags, Flags, float]]:
+        """Ships that see the same chart, as the mask of them and `only` and `widen` for the view.
+
+        `width` is how wide each ship is across its path.
+        """
+        for ships, obstacles in chart.by_clearance(air_draught):
+            if self.hull and np.isneginf(chart.depth[:-1][obstacles]).any():
+                for size in np.unique(width[ships]):
+                    yield ships & (width == size), obstacles, float(size) / 2
+            else:
+                yield ships, obstacles, 0.0
+
+    def report(self, scenario: Scenario) -> None:
+        """Warn where missing data or these options make the result too low, or too high."""
+        if not scenario.depths:
+            warn("There are no depth areas, so the water is deep and no ship grounds or anchors")
+        if not scenario.structures:
+            warn("There are no structures, so there are no allisions")
+        if any(structure.clearance is not None for structure in scenario.structures):
+            for lane in scenario.lanes:
+                for index in np.flatnonzero(np.isnan(lane.ships.air_draught)):
+                    warn(
+                        "Ship classes with unknown air draught pass under no structure",
+                        f"{lane}, {lane.ships.label(index)}",
+                    )
+        if self.hull or not scenario.lanes or not scenario.structures:
+            return
+        beam = max(lane.ships.beam.max() for lane in scenario.lanes)
+        parts, owner = shapely.get_parts(
+            [x.geometry for x in scenario.structures], return_index=True
+        )
+        # For a square, a circle or a long wall, this is from one to two times its width.
+        width = 4 * shapely.area(parts) / shapely.length(parts)
+        for index in np.unique(owner[width < beam]):
+            warn(
+                "Structures narrower than the ships are hit too seldom, as ships count as points",
+                scenario.structures[index].id,
+                "Set models.powered.hull and models.drifting.hull to true.",
+            )

@@ -1,0 +1,70 @@
+"""Ships that lose propulsion and drift: aground, into a structure, or until the anchor holds."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from omrat_drifting.fleet import Fleet
+from omrat_drifting.options import Options
+from omrat_drifting.repair import StillAdrift
+from omrat_drifting.sweep import Found, Sweep
+from omrat_drifting.tally import Tally
+from omrat_framework import (
+    KNOT,
+    AccidentModel,
+    Candidates,
+    Detail,
+    Kind,
+    Leg,
+    Scenario,
+    Selection,
+    hookimpl,
+)
+
+_SOURCE = "Repair and anchoring are in the model, so none applies"
+KINDS = (
+    Kind("drifting_grounding", causation=1, source=_SOURCE, adjustable=False),
+    Kind("drifting_allision", causation=1, source=_SOURCE, adjustable=False),
+    Kind("anchoring", causation=1, source=_SOURCE, adjustable=False, accident=False),
+)
+
+
+def units(scenario: Scenario, options: Options) -> list[Leg]:
+    options.report(scenario)
+    types = Selection(ship_types=tuple(options.blackout_by_ship_type))
+    types.report_misses(scenario, "models.drifting.blackout_by_ship_type")
+    return list(dict.fromkeys(lane.leg for lane in scenario.lanes))
+
+
+def compute(scenario: Scenario, options: Options, unit: Leg) -> Iterator[Candidates | Detail]:
+    chart = scenario.chart
+    lanes = [lane for lane in unit.lanes if lane.flow.has_traffic]
+    tallies = {lane: Tally(lane, chart) for lane in lanes}
+    adrift = StillAdrift(options.repair, options.drift_speed_knots * KNOT, options.reach_m)
+    air_draught = np.concatenate([lane.ships.air_draught for lane in lanes])
+    length = np.concatenate([lane.ships.length for lane in lanes])
+    for classes, only, widen in options.groups(chart, air_draught, length):
+        masks = zip(lanes, np.split(classes, [len(lanes[0].ships)]), strict=False)
+        fleets = [Fleet(lane, mask, chart.depth, options) for lane, mask in masks if mask.any()]
+        for bearing, share in options.directions():
+            sweep = Sweep(fleets, scenario.frame.heading(bearing), adrift, options)
+            found: dict[Fleet, list[Found]] = {}
+            for fleet, part in sweep.run(chart, only, widen):
+                found.setdefault(fleet, []).append(part)
+            for fleet, parts in found.items():
+                tallies[fleet.lane].add(fleet, parts, bearing, share)
+    for tally in tallies.values():
+        yield from tally.results()
+
+
+@hookimpl
+def omrat_accident_models() -> Iterator[AccidentModel]:
+    yield AccidentModel(
+        "drifting",
+        help="Ships that lose propulsion, and ground, strike a structure or anchor.",
+        kinds=KINDS,
+        options=Options,
+        units=units,
+        compute=compute,
+        reads=("legs", "depths", "structures"),
+    )

@@ -1,0 +1,79 @@
+"""The settings of the drifting model."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+import attrs
+import numpy as np
+
+from omrat_drifting.repair import Floats, Lognormal, Repair
+from omrat_framework import YEAR, InputError, Lane, option
+from omrat_framework.geometry import HazardOptions
+from omrat_framework.reading import folded
+
+MAX_DIRECTIONS = 720
+
+
+@attrs.frozen
+class Options(HazardOptions):
+    blackout_rate: float = option(
+        1.0, help="Losses of propulsion.", unit="per ship-year", minimum=0, maximum=1000
+    )
+    blackout_by_ship_type: Mapping[str, float] = option(
+        {},
+        help="Rates that replace it, by ship type or group.",
+        unit="per ship-year",
+        minimum=0,
+        maximum=1000,
+    )
+    drift_speed_knots: float = option(
+        1.0, help="The speed of drift.", unit="knots", minimum=0.001, maximum=50
+    )
+    rose: Mapping[float, float] = option(
+        {45.0 * point: 0.125 for point in range(8)},
+        help="Weights by the true bearing that ships drift towards.",
+        minimum=0,
+    )
+    reach_m: float = option(50_000.0, help="The longest drift.", unit="m", minimum=1, maximum=1e6)
+    repair: Repair = option(Lognormal(), help="The time that a repair takes.")
+    anchor_probability: float = option(
+        0.7, help="The chance that anchoring works.", minimum=0, maximum=1
+    )
+    anchor_depth_factor: float = option(
+        7.0,
+        help="Ships can anchor in less than this many draughts of water.",
+        minimum=0,
+        maximum=1000,
+    )
+    distance_from: Literal["ship", "leg_center", "distribution_center"] = option(
+        "ship", help="Where the distance to a hazard is measured from. The last two are OMRAT's."
+    )
+    tolerance: float = option(
+        5e-4,
+        help="The share of a total that one ray may be in doubt by.",
+        minimum=1e-7,
+        maximum=0.1,
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if not any(self.rose.values()):
+            raise InputError("the rose is all zeros", "Give at least one bearing a weight.")
+        if len(self.rose) > MAX_DIRECTIONS:
+            raise InputError(f"the rose has more than {MAX_DIRECTIONS} directions", "Merge some.")
+        for bearing in self.rose:
+            if not -360 <= bearing <= 360:
+                raise InputError(f"the rose has the bearing {bearing:g}", "Give 0 to 360 degrees.")
+
+    def directions(self) -> list[tuple[float, float]]:
+        """Each bearing that ships drift towards, with its share."""
+        total = sum(self.rose.values())
+        return sorted((bearing % 360, w / total) for bearing, w in self.rose.items() if w > 0)
+
+    def blackouts(self, lane: Lane) -> Floats:
+        """Blackouts a year on a lane, for each class. A rate for its type beats one for its group."""
+        ships = lane.ships
+        rate = np.full(len(ships), self.blackout_rate)
+        for names in (ships.group, ships.type):
+            for name, own in self.blackout_by_ship_type.items():
+                rate[[folded(x) == folded(name) for x in names]] = own
+        return ships.count * lane.length / ships.speed * rate / YEAR

@@ -1,0 +1,167 @@
+"""Drift from one leg in one direction.
+
+The chart is turned so that ships drift along x. A start at (x, y) then lies s = along x - across y
+down the leg from its middle, and z = across x + along y to starboard of it.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from omrat_drifting.fleet import Flags, Fleet, Floats, Ints
+from omrat_drifting.options import Options
+from omrat_drifting.quadrature import Starts
+from omrat_drifting.repair import StillAdrift
+from omrat_framework.geometry import Chart, Profile, integrate_strips, subdivide
+
+_EVEN_STRIPS = 64
+_NEARLY_ALONG = math.sin(math.radians(10))
+
+
+class Hits(NamedTuple):
+    """Shares of a lane's blackouts that meet an obstacle, having passed nothing shallower than
+    the level `before`."""
+
+    line: Ints
+    obstacle: Ints
+    before: Ints
+    share: Floats
+    unrepaired: Floats  # the part of the share that is still adrift on getting there
+
+
+class Marks(NamedTuple):
+    """Candidates on stretches of outline."""
+
+    line: Ints
+    obstacle: Ints
+    weight: Floats
+    begin: Floats
+    end: Floats
+
+
+class Holes(NamedTuple):
+    """Shares of the blackouts that would reach an obstacle if nothing else were there."""
+
+    line: Ints
+    obstacle: Ints
+    share: Floats
+
+
+Found = tuple[Hits, Marks, Holes]
+Row = TypeVar("Row", Hits, Marks, Holes)
+
+
+class Sweep:
+    def __init__(
+        self, fleets: Sequence[Fleet], heading: Floats, adrift: StillAdrift, options: Options
+    ) -> None:
+        self._fleets, self._heading, self._adrift, self._options = fleets, heading, adrift, options
+        self._leg = fleets[0].lane.leg
+        east, north = self._leg.lanes[0].heading
+        # Kept off zero by a hair (5 cm in 50 km), so that no direction is a special case.
+        self._along, self._across = (
+            math.copysign(max(abs(value), 1e-6), value)
+            for value in (heading @ (east, north), heading @ (north, -east))
+        )
+
+    def run(self, chart: Chart, only: Flags, widen: float) -> Iterator[tuple[Fleet, Found]]:
+        fleets, depth, leg = self._fleets, chart.depth, self._leg
+        ends = np.array([-leg.length / 2, leg.length / 2])
+        z = np.concatenate([subdivide(fleet.knots, 2) for fleet in fleets])
+        x = np.add.outer(self._across * z, self._along * ends)
+        y = np.subtract.outer(self._along * z, self._across * ends)
+        draught = max(fleet.most_draught for fleet in fleets)
+        matters = (depth <= draught) | (depth < max(fleet.most_anchor_depth for fleet in fleets))
+        ahead, abeam = (x.min(), x.max() + self._options.reach_m), (y.min(), y.max())
+        middle = np.add(leg.start, leg.end) / 2
+        view = chart.view(middle, self._heading, ahead, abeam, only & matters[:-1], widen)
+        if not len(view.obstacles):
+            return
+
+        def cast(low: Floats, high: Floats) -> tuple[list[Found], Floats]:
+            profile = view.scan((low + high) / 2)
+            each = [self._follow(fleet, profile, low, high, depth) for fleet in fleets]
+            return [found for found, _ in each], np.sum([totals for _, totals in each], axis=0)
+
+        edges = np.unique(np.append(y, np.linspace(*abeam, _EVEN_STRIPS + 1)))
+        shoal = np.searchsorted([-1e300, min(x.least_draught for x in fleets), draught], depth)
+        marks = [view.landmarks(edges, shoal == family, self._remoteness) for family in range(4)]
+        negligible = 1e-14 * sum(fleet.blackouts.sum() for fleet in fleets)
+        for each, final in integrate_strips(
+            np.concatenate([edges, *marks]), cast, self._options.tolerance, negligible
+        ):
+            for fleet, (hits, spots, holes) in zip(fleets, each, strict=True):
+                yield fleet, (_kept(hits, final), _kept(spots, final), _kept(holes, final))
+
+    def _remoteness(self, x: Floats, y: Floats) -> Floats:
+        """Roughly how far a point is from the leg."""
+        s, z = self._along * x - self._across * y, self._across * x + self._along * y
+        return np.abs(z) + np.maximum(np.abs(s) - self._leg.length / 2, 0)
+
+    def _follow(
+        self, fleet: Fleet, profile: Profile, low: Floats, high: Floats, depth: Floats
+    ) -> tuple[Found, Floats]:
+        """Follow a fleet down every line. The totals are allision, grounding and anchoring."""
+        starts = Starts(fleet, self._along, self._across, profile.offsets, high - low)
+        first, last = starts.clip(profile.line, profile.begin, profile.end)
+        start, piece, obstacle, before = profile.hits(np.flatnonzero(last > first))
+        level, before = fleet.level[obstacle], fleet.level[before]
+        near = np.maximum(first[start], profile.begin[piece] - self._options.reach_m)
+        hazard, anchored = fleet.reaching[level, before], fleet.anchored[level, before]
+        keep = np.flatnonzero((hazard | (anchored > 0)) & (last[start] > near))
+        start, piece, obstacle, level, before, near, hazard, anchored = (
+            x[keep] for x in (start, piece, obstacle, level, before, near, hazard, anchored)
+        )
+        line, far = profile.line[piece], last[start]
+        share = starts.share(line, near, far)
+
+        unrepaired = share * hazard * self._adrift.at(np.zeros(1))  # right for a start inside
+        out = np.flatnonzero(hazard & (piece != start))
+        target = profile.begin[piece[out]]
+        if self._options.distance_from == "ship" or abs(self._across) <= _NEARLY_ALONG:
+            unrepaired[out] = starts.unrepaired(
+                line[out], near[out], far[out], target, self._adrift
+            )
+        else:
+            z = fleet.lateral.mean() if self._options.distance_from == "distribution_center" else 0
+            origin = (z - self._along * profile.offsets[line[out]]) / self._across
+            unrepaired[out] = share[out] * self._adrift.at(np.maximum(target - origin, 0))
+
+        wrecked, lines = unrepaired * fleet.wrecked[level, before], len(low)
+        totals = np.bincount(np.isfinite(depth[obstacle]) * lines + line, wrecked, 2 * lines)
+        totals = np.append(totals, np.bincount(line, share * anchored, lines))
+        weight = np.bincount(piece, wrecked)
+        hit = np.flatnonzero(weight)
+        on = profile.line[hit]
+        marks = Marks(
+            on, profile.obstacle[hit], weight[hit], *profile.stations(hit, low[on], high[on])
+        )
+        hits = Hits(line, obstacle, before, share, unrepaired)
+        return (hits, marks, self._holes(fleet, profile, starts, depth)), totals.reshape(3, lines)
+
+    def _holes(self, fleet: Fleet, profile: Profile, starts: Starts, depth: Floats) -> Holes:
+        spans = profile.spans
+        at = np.flatnonzero(depth[spans.obstacle] <= fleet.most_draught)
+        first, last = starts.clip(
+            spans.line[at], spans.begin[at] - self._options.reach_m, spans.end[at]
+        )
+        at, first, last = (x[last > first] for x in (at, first, last))
+        # Lay the lines end to end for each obstacle, so that starts are counted once for each.
+        group = spans.obstacle[at] * len(profile.offsets) + spans.line[at]
+        order = np.lexsort((first, group))
+        at, first, last, group = at[order], first[order], last[order], group[order]
+        shift = (
+            np.cumsum(np.diff(group, prepend=0) != 0)
+            * 2
+            * (np.abs([first, last]).max(initial=0) + 1)
+        )
+        first[1:] = np.maximum(first[1:], np.maximum.accumulate(last + shift)[:-1] - shift[1:])
+        line = spans.line[at]
+        return Holes(line, spans.obstacle[at], starts.share(line, first, np.maximum(first, last)))
+
+
+def _kept(rows: Row, final: Flags) -> Row:
+    keep = final[rows.line]
+    return rows if keep.all() else rows._make(column[keep] for column in rows)

@@ -1,0 +1,24 @@
+"""The results as a GeoPackage, a summary and a table."""
+
+from collections.abc import Iterator
+
+from omrat_framework import Output, hookimpl
+from omrat_io_gpkg.flat_files import write_csv, write_summary
+from omrat_io_gpkg.results_map import write_map
+
+
+@hookimpl
+def omrat_outputs() -> Iterator[Output]:
+    yield Output(
+        "summary",
+        help="Totals, warnings and provenance.",
+        filename="summary.json",
+        write=write_summary,
+    )
+    yield Output("csv", help="Every row of the results.", filename="results.csv", write=write_csv)
+    yield Output(
+        "gpkg",
+        help="Styled map layers, and the models' working.",
+        filename="results.gpkg",
+        write=write_map,
+    )

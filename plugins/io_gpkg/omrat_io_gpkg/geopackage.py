@@ -1,0 +1,39 @@
+"""Writing layers of a GeoPackage."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+
+def write_layer(
+    path: Path,
+    name: str,
+    columns: Mapping[str, Any],
+    geometry: ArrayLike | None = None,
+    geometry_type: str | None = None,
+    crs: str | None = None,
+) -> None:
+    """Add a layer, or without geometry a plain table. Text columns are arrays of objects."""
+    import pyogrio.errors
+    import pyogrio.raw
+
+    try:
+        pyogrio.raw.write(
+            path,
+            None if geometry is None else shapely.to_wkb(np.asarray(geometry, object)),
+            [np.asarray(values) for values in columns.values()],
+            list(columns),
+            layer=name,
+            driver="GPKG",
+            geometry_type=geometry_type,
+            crs=crs,
+            promote_to_multi=bool(geometry_type and geometry_type.startswith("Multi")),
+            # The newest version draws a warning from the GDAL in long-term releases of QGIS.
+            dataset_options={"VERSION": "1.2"},
+        )
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.FeatureError) as error:
+        raise OSError(str(error)) from error

@@ -1,0 +1,74 @@
+"""A whole project file."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+import attrs
+from shapely.geometry.base import BaseGeometry
+
+from omrat_framework import DepthArea, Scenario, Structure, option, warn
+from omrat_framework.reading import Node, located, parse_area, read_json
+from omrat_io_omrat.legs import check_lengths, read_legs
+from omrat_io_omrat.settings import read_settings
+from omrat_io_omrat.traffic import Categories
+
+_REQUIRED = ("pc", "drift", "traffic_data", "segment_data", "depths", "objects")
+
+
+@attrs.frozen
+class Options:
+    heights_are_clearances: bool = option(
+        False, help="Let ships lower than an object's height pass under it, as OMRAT does."
+    )
+
+
+def read(path: Path, options: Options) -> Scenario:
+    project = read_json(path)
+    for key in _REQUIRED:
+        if project.get(key).value is None:
+            raise project.get(key).error(
+                "this part is missing", "Save the project again from OMRAT."
+            )
+    categories = Categories.read(project.get("ship_categories"))
+    legs = read_legs(project, categories)
+    obstacles = [*_depths(project["depths"]), *_structures(project["objects"], options)]
+    settings = read_settings(project, categories, legs)
+    extra = {key: node.value for key, node in project.unread().items()}
+    for key, value in extra.items():
+        if value:
+            warn("Parts of the project that are not known here have no effect", key)
+    scenario = Scenario.build(legs, obstacles, settings=settings, attributes=extra)
+    check_lengths(project["segment_data"], scenario)
+    return scenario
+
+
+def _rows(section: Node, second: str) -> Iterator[tuple[str, Node, BaseGeometry]]:
+    for row in section.items():
+        if len(cells := row.items()) != 3:
+            raise row.error(f"it has {len(cells)} entries", f"Write it as [id, {second}, WKT].")
+        name = cells[0].text(row.place)
+        with located(row.file, f"{row.place} (id {name})"):
+            geometry = parse_area(cells[2].text())
+        yield name, cells[1], geometry
+
+
+def _depths(section: Node) -> Iterator[DepthArea]:
+    for name, depth, geometry in _rows(section, "depth"):
+        yield DepthArea(name, geometry, depth.number(minimum=-9000, maximum=12_000))
+
+
+def _structures(section: Node, options: Options) -> Iterator[Structure]:
+    for name, cell, geometry in _rows(section, "height"):
+        height = cell.number(0, finite=False)
+        if not 0 < height < math.inf:
+            yield Structure(name, geometry)
+        elif options.heights_are_clearances:
+            yield Structure(name, geometry, height)
+        else:
+            warn(
+                "Objects with a height are taken as solid",
+                name,
+                "To let lower ships pass under them, set scenario.heights_are_clearances = true.",
+            )
+            yield Structure(name, geometry, attributes={"height": height})

@@ -1,0 +1,193 @@
+"""The project's causation factors and model settings, in the shape of a study."""
+
+import ast
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from omrat_framework import Leg, warn
+from omrat_framework.reading import Node, located, parse_formula
+from omrat_io_omrat.steps import read_steps
+from omrat_io_omrat.traffic import Categories
+
+# For each kind, the keys of `pc` that can set it, the most specific first.
+FACTORS = {
+    "head_on": ("headon",),
+    "overtaking": ("overtaking",),
+    "crossing": ("crossing",),
+    "merging": ("merging",),
+    "bend": ("bend",),
+    "powered_grounding_cat1": ("grounding_cat1", "grounding", "p_pc"),
+    "powered_grounding_cat2": ("grounding", "p_pc"),
+    "powered_allision_cat1": ("allision_cat1", "allision"),
+    "powered_allision_cat2": ("allision",),
+}
+REDUCTIONS = {"passenger_reduction": "passenger", "fast_ferry_reduction": "fast ferry"}
+# The option that each key of `drift` sets, and its bounds.
+DRIFT = {
+    "drift_p": ("blackout_rate", 0, 1000),
+    "anchor_p": ("anchor_probability", 0, 1),
+    "anchor_d": ("anchor_depth_factor", 0, 1000),
+    "speed": ("drift_speed_knots", 0.001, 50),
+}
+_SCIPY = {
+    "norm": ("normal", ("loc", "scale")),
+    "weibull_min": ("weibull", ("c", "loc", "scale")),
+    "lognorm": ("lognormal", ("s", "loc", "scale")),
+}
+
+
+def read_settings(project: Node, categories: Categories, legs: Sequence[Leg]) -> dict[str, Any]:
+    pc, drift = project["pc"], project["drift"]
+    present = {name for leg in legs for lane in leg.lanes for name in lane.ships.type}
+    models: dict[str, dict[str, Any]] = {
+        "powered": {},
+        "drifting": _drifting(drift, categories, present),
+    }
+    for model, options in models.items():
+        if pc.get(f"squat_{model}").flag(False):
+            options["squat"] = True
+    settings = {
+        "causation": _causation(pc),
+        "models": {model: options for model, options in models.items() if options},
+        "steps": read_steps(project, categories),
+    }
+    pc.get("d_pc", "ai")
+    for section in (pc, drift):
+        for node in section.unread().values():
+            warn(
+                "Settings that are not modelled have no effect",
+                f"{node.place} = {node.value!r:.40}",
+            )
+    return {key: value for key, value in settings.items() if value}
+
+
+def _causation(pc: Node) -> dict[str, Any]:
+    factors = {}
+    for kind, keys in FACTORS.items():
+        given = [
+            node.number(minimum=0, maximum=1) for key in keys if not (node := pc.get(key)).blank
+        ]
+        if given:
+            factors[kind] = given[0]
+    adjustments: list[dict[str, Any]] = []
+    for accident in ("grounding", "allision"):
+        key = f"{accident}_drifting_rf"
+        if (multiplier := pc.get(key).number(1, minimum=0, maximum=1000)) != 1:
+            adjustments.append(
+                {"name": key, "multiply_by": multiplier, "kinds": [f"drifting_{accident}"]}
+            )
+    for key, group in REDUCTIONS.items():
+        if (divisor := _divisor(pc.get(key))) != 1:
+            adjustments.append({"name": "passenger", "divide_by": divisor, "ship_types": [group]})
+    return {"factors": factors, "adjustments": adjustments} if factors or adjustments else {}
+
+
+def _divisor(node: Node) -> float:
+    """A switch for the usual divisor of 20, or a divisor."""
+    if node.blank or str(node.value).strip().lower() in ("true", "false"):
+        return 20 if node.flag(False) else 1
+    return node.number(minimum=0) or 1
+
+
+def _drifting(drift: Node, categories: Categories, present: set[str]) -> dict[str, Any]:
+    options: dict[str, Any] = {
+        name: node.number(minimum=low, maximum=high)
+        for key, (name, low, high) in DRIFT.items()
+        if not (node := drift.get(key)).blank
+    }
+    rates = {}
+    for row, node in drift.get("blackout_by_ship_type").entries().items():
+        rate = node.number(options.get("blackout_rate", 1), minimum=0, maximum=1000)
+        index = Node(row, node.file, node.place)
+        # OMRAT lists all 21 AIS rows, even for a project with fewer ship types.
+        if index.number(minimum=0) < len(categories.types):
+            rates[categories.type_at(index)] = rate
+    usual = options.get("blackout_rate", 1)
+    if rates := {name: rate for name, rate in rates.items() if name in present and rate != usual}:
+        options["blackout_by_ship_type"] = rates
+    if not (rose := drift.get("rose")).blank:
+        options["rose"] = weights = {}
+        for bearing, node in rose.entries().items():
+            key = f"{Node(bearing, node.file, node.place).number(minimum=-360, maximum=360):.12g}"
+            weights[key] = weights.get(key, 0) + node.number(0, minimum=0)
+        if not any(weights.values()):
+            raise rose.error("the rose is all zeros", "Give at least one bearing a weight.")
+    if not (start := drift.get("start_from")).blank:
+        options["distance_from"] = start.choice(("ship", "leg_center", "distribution_center"))
+    if drift.get("repair").entries():
+        options["repair"] = _repair(drift["repair"])
+    return options
+
+
+def _repair(repair: Node) -> dict[str, Any]:
+    func, switch = repair.get("func"), repair.get("use_lognormal")
+    curve = None if func.blank else _curve(func)
+    if switch.blank:
+        lognormal = repair.get("active_window").number(0 if curve is None else 1) == 0
+    else:
+        lognormal = switch.flag()
+    if not lognormal:
+        if curve is None:
+            raise func.error(
+                "there is no repair formula", "Give one, or set use_lognormal to true."
+            )
+        return curve
+    return {
+        "distribution": "lognormal",
+        "shape": repair.get("std").number(0.95, above=0),
+        "loc": repair.get("loc").number(0.2),
+        "scale": repair.get("scale").number(0.85, above=0),
+    }
+
+
+def _curve(func: Node) -> dict[str, Any]:
+    """The text is only ever parsed: as a named scipy distribution, or else as arithmetic."""
+    text = func.text()
+    try:
+        tree = ast.parse(text, mode="eval").body if len(text) <= 300 else None
+    except (SyntaxError, ValueError, MemoryError):
+        tree = None
+    match tree:
+        case ast.Call(
+            func=ast.Attribute(attr="cdf", value=ast.Call() as call),
+            args=[ast.Name(id="x")],
+            keywords=[],
+        ) if (name := _scipy_name(call.func)) in _SCIPY:
+            return _named_curve(func, name, call)
+    with located(func.file, func.place):
+        hours = np.geomspace(1e-6, 24, 500)
+        repaired = parse_formula(text)(hours)
+    if not ((np.abs(repaired - 0.5) <= 0.5 + 1e-9).all() and (np.diff(repaired) >= -1e-9).all()):
+        raise func.error(
+            f"{text!r} is not a chance that grows with time",
+            "Give the chance of repair within x hours, from 0 to 1: min(1, ...) caps it.",
+        )
+    return {"distribution": "formula", "cdf": text}
+
+
+def _scipy_name(node: ast.expr) -> str:
+    """The last name of `stats.norm` or `__import__('scipy.stats', ...).norm`, and nothing else."""
+    spelled = ast.unparse(node)
+    found = re.fullmatch(
+        r"(?:__import__\('scipy[\w\s.,'=\[\]{}]*\)\.)?(?:[a-z]\w*\.)*(\w+)", spelled
+    )
+    return found[1] if found else ""
+
+
+def _named_curve(func: Node, name: str, call: ast.Call) -> dict[str, Any]:
+    distribution, names = _SCIPY[name]
+    given = dict(zip(names, call.args, strict=False)) | {
+        x.arg or "": x.value for x in call.keywords
+    }
+    if len(given) != len(call.args) + len(call.keywords) or not set(given) <= set(names):
+        raise func.error(f"{name} has the wrong arguments", f"Give it {', '.join(names)}.")
+    values = Node({key: ast.unparse(value) for key, value in given.items()}, func.file, func.place)
+    curve = {
+        "distribution": distribution,
+        "loc": values.get("loc").number(0),
+        "scale": values.get("scale").number(1, above=0),
+    }
+    return curve | ({"shape": values[names[0]].number(above=0)} if len(names) == 3 else {})

@@ -1,0 +1,69 @@
+"""Powered grounding and allision: Category I on the leg, Category II past its end."""
+
+import math
+from collections.abc import Iterator
+
+from omrat_framework import AccidentModel, Candidates, Detail, Kind, Lane, Scenario, hookimpl, warn
+from omrat_framework.reading import located
+from omrat_powered.options import Options
+from omrat_powered.rays import cast_rays
+from omrat_powered.tally import Tally
+
+KINDS = tuple(
+    Kind(
+        f"powered_{accident}_cat{number}",
+        label=f"Powered {accident}, Cat. {'I' * number}",
+        causation=factor,
+        source="IALA default for IWRAP Mk2",
+    )
+    for accident, factor in (("grounding", 1.6e-4), ("allision", 1.9e-4))
+    for number in (1, 2)
+)
+
+
+def units(scenario: Scenario, options: Options) -> tuple[Lane, ...]:
+    options.report(scenario)
+    with located(place="models.powered.flows"):
+        for flow in options.flows:
+            scenario.leg(flow.leg)
+    for waypoint in scenario.waypoints if scenario.chart.obstacles else ():
+        if len(waypoint.arriving) == 2 and waypoint.movements[0].turn < math.radians(10):
+            warn(
+                "Waypoints that turn by less than 10 degrees count as turns to miss, "
+                "and powered rays start afresh there",
+                f"waypoint {waypoint.id}",
+                "Draw one leg where ships hold their course.",
+            )
+    return scenario.lanes
+
+
+def compute(scenario: Scenario, options: Options, unit: Lane) -> Iterator[Candidates | Detail]:
+    lane, ships, chart = unit, unit.ships, scenario.chart
+    draught = options.grounding_draught(ships)
+    tally = Tally(lane, options)
+    aground = 0.0
+    for classes, only, widen in options.groups(chart, ships.air_draught, ships.beam):
+        stops = cast_rays(lane, classes, chart, only, widen, options)
+        tally.add(stops, classes)
+        inside = stops.take(stops.distance < 1e-3)
+        aground += inside.mass @ inside.stopped(draught[classes]) @ ships.count[classes]
+    yield from tally.results(chart)
+    if (share := aground / ships.count.sum()) > 1e-9:
+        warn(
+            "Lanes that start on a shoal or in a structure hit it at once",
+            f"{lane} ({100 * share:.2g}% of its ships)",
+            "Check the leg and its lateral distribution against the chart.",
+        )
+
+
+@hookimpl
+def omrat_accident_models() -> Iterator[AccidentModel]:
+    yield AccidentModel(
+        "powered",
+        help="Ships under power that run aground or strike a structure.",
+        kinds=KINDS,
+        options=Options,
+        units=units,
+        compute=compute,
+        reads=("legs", "depths", "structures"),
+    )
