@@ -1,6 +1,6 @@
 """Maritime accident frequencies by the IWRAP method, computed by plugins over one scenario.
 
-The public names are those in `__all__` here and in `geometry`, `reading` and `testing`.
+The public names are those in `__all__` here and in the submodules without an underscore.
 """
 
 from omrat_framework._errors import InputError, PluginError
@@ -18,11 +18,13 @@ from omrat_framework._plugins.records import (
 )
 from omrat_framework._plugins.registry import Plugins
 from omrat_framework._plugins.tables import Adjustment, CausationTable
+from omrat_framework._run.files import staged
 from omrat_framework._run.findings import Candidates, Detail, Spots
 from omrat_framework._run.results import Results
 from omrat_framework._run.scheduler import Needed
 from omrat_framework._run.study import Study, run
 from omrat_framework._scenario.features import DepthArea, Feature, Structure
+from omrat_framework._scenario.fitting import FitOptions
 from omrat_framework._scenario.frame import Frame
 from omrat_framework._scenario.lateral import Lateral, Mixture, Normal, Uniform
 from omrat_framework._scenario.legs import Flow, Lane, Leg
@@ -46,6 +48,7 @@ __all__ = [
     "Detail",
     "DistributionFitter",
     "Feature",
+    "FitOptions",
     "Flow",
     "Format",
     "Frame",
@@ -75,5 +78,6 @@ __all__ = [
     "hookimpl",
     "option",
     "run",
+    "staged",
     "warn",
 ]

@@ -1,4 +1,4 @@
-from omrat_framework._cli import main
+from omrat_framework._cli import console
 
 if __name__ == "__main__":
-    main()
+    console()

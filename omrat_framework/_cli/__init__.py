@@ -1,5 +1,6 @@
 """The `omrat` command."""
 
+import gc
 import sys
 import traceback
 from collections.abc import Sequence
@@ -7,12 +8,12 @@ from typing import NoReturn
 
 import click
 
-from omrat_framework._cli import check, plugins, run
-from omrat_framework._cli.terminal import say
+from omrat_framework._cli import check, new_plugin, plugins, run, schema
 from omrat_framework._errors import InputError, PluginError
 from omrat_framework._notices import collecting, counted
 from omrat_framework._plugins.records import Command
 from omrat_framework._plugins.registry import Plugins
+from omrat_framework.terminal import say
 
 
 class _Commands(click.Group):
@@ -30,7 +31,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[run.run, check.check, plugins.plugins],
+    commands=[run.run, check.check, plugins.plugins, schema.schema, new_plugin.new_plugin],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="omrat-framework")
@@ -59,3 +60,10 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         say("Stopped.", err=True)
         status = 130
     sys.exit(status or 0)
+
+
+def console() -> NoReturn:
+    # What the imports made lives to the end, so spare the collector from walking it again.
+    gc.freeze()
+    gc.set_threshold(50_000)
+    main()

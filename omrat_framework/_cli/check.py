@@ -6,7 +6,7 @@ import click
 import shapely
 
 from omrat_framework._cli.arguments import open_study, study_arguments
-from omrat_framework._cli.terminal import say, say_table
+from omrat_framework.terminal import say, say_table
 
 _LEGS_SHOWN = 30
 

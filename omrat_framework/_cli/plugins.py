@@ -7,10 +7,10 @@ from typing import Any
 import click
 
 from omrat_framework._cli.arguments import plugin_arguments
-from omrat_framework._cli.terminal import say
 from omrat_framework._plugins.describe import describe
 from omrat_framework._plugins.registry import Plugins
 from omrat_framework.reading._node import bounds
+from omrat_framework.terminal import say
 
 _HEADLINE = ("name", "plugin", "distribution", "version", "help", "options")
 

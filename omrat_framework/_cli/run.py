@@ -8,9 +8,9 @@ from typing import Any
 import click
 
 from omrat_framework._cli.arguments import PATH, open_study, study_arguments
-from omrat_framework._cli.terminal import frequency, progress_bar, return_period, say, say_table
 from omrat_framework._run.results import Results
 from omrat_framework._run.workers import MAX_JOBS
+from omrat_framework.terminal import frequency, progress_bar, return_period, say, say_table
 
 _WORST = 3
 

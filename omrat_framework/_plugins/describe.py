@@ -37,7 +37,8 @@ def _schema(hint: Any, spec: Spec) -> dict[str, Any]:
     hint = members[0]
     origin, arguments = get_origin(hint), get_args(hint)
     if attrs.has(hint):
-        return schema_of(hint)
+        short = "path" in attrs.fields_dict(hint)
+        return {"anyOf": [{"type": "string"}, schema_of(hint)]} if short else schema_of(hint)
     if origin is Literal:
         return {"enum": list(arguments)}
     if origin in (tuple, list, Sequence):
@@ -58,7 +59,7 @@ def options_of(cls: type, prefix: str = "") -> Iterator[dict[str, Any]]:
         yield {
             "name": prefix + field.name,
             **attrs.asdict(spec),
-            "choices": list(get_args(hint)) if get_origin(hint) is Literal else None,
+            "choices": _schema(hint, spec).get("enum"),
             "required": default is attrs.NOTHING,
             "default": None if default is attrs.NOTHING else plain(default),
         }
@@ -73,12 +74,15 @@ def options_of(cls: type, prefix: str = "") -> Iterator[dict[str, Any]]:
 def describe(plugins: Plugins) -> dict[str, Any]:
     """Everything that is installed, as `omrat plugins --json` prints it."""
     listing: dict[str, Any] = {
-        f"{what}s": [_entry(record, plugins) for record in plugins.all(sort).values()]
-        for sort, (_, what) in SORTS.items()
+        f"{what}s": _entries(sort, plugins) for sort, (_, what) in SORTS.items()
     }
     listing["disabled"] = list(plugins.disabled)
     listing["broken"] = [x._asdict() | {"error": error} for x, error in plugins.broken.items()]
     return listing
+
+
+def _entries(sort: type[Any], plugins: Plugins) -> list[dict[str, Any]]:
+    return [_entry(record, plugins) for record in plugins.all(sort).values()]
 
 
 def _entry(record: Any, plugins: Plugins) -> dict[str, Any]:

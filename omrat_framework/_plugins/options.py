@@ -3,7 +3,7 @@
 import math
 import types
 import typing
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args, get_origin
@@ -100,7 +100,7 @@ def configure(
     `siblings` are keys of the same table that are read elsewhere, offered for a misspelling.
     """
     entries = {folded(key): child for key, child in node.entries().items()}
-    values = {}
+    values: dict[str, Any] = {}
     missing = []
     for field, hint, spec in fields(cls):
         value = default_of(field) if current is None else getattr(current, field.name)
@@ -109,7 +109,7 @@ def configure(
             value = _convert(hint, child, spec, value)
         elif value is attrs.NOTHING:
             missing.append(f"{field.name} ({spec.help.rstrip('.')})" if spec.help else field.name)
-        values[field.alias] = value
+        values[field.alias or field.name] = value
     node.refuse_unread(*siblings)
     if missing:
         raise node.error("a required option is missing", f"Set {' and '.join(missing)}.")
@@ -131,6 +131,8 @@ def _convert(hint: Any, node: Node, spec: Spec, current: Any) -> Any:
     if attrs.has(hint):
         if isinstance(node.value, hint):
             return node.value
+        if isinstance(node.value, str | Path) and "path" in attrs.fields_dict(hint):
+            node = Node({"path": node.value}, node.file, node.place, node.folder)
         return configure(hint, node, current if isinstance(current, hint) else None)
     if origin is Literal:
         return node.choice(arguments)
@@ -146,7 +148,7 @@ def _convert(hint: Any, node: Node, spec: Spec, current: Any) -> Any:
         return hint(number)
     if hint is Any:
         return freeze(node.value)
-    readers = {bool: node.flag, str: node.text, Path: node.path}
+    readers: dict[type, Callable[[], Any]] = {bool: node.flag, str: node.text, Path: node.path}
     if hint not in readers:
         raise TypeError(f"an option cannot have the type {hint}")
     return readers[hint]()

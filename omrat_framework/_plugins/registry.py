@@ -7,7 +7,7 @@ import types
 from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 import importlib_metadata
 import pluggy
@@ -98,8 +98,15 @@ class Plugins:
         """The kinds of every model, run or not."""
         return {name: kind for name, (kind, _) in self._kinds.items()}
 
+    def _put(self, model: AccidentModel) -> None:
+        """Add a model under test, in place of an installed one of the same name."""
+        old, _ = self._records[AccidentModel].pop(model.name, (None, None))
+        for kind in old.kinds if old else ():
+            del self._kinds[kind.name]
+        self._add(Origin(model.name, "under test", ""), [model])
+
     def _add_installed(self, point: importlib_metadata.EntryPoint) -> None:
-        origin = Origin(point.name, *_distribution(point.dist))
+        origin = Origin(point.name, *_distribution(cast(Any, point.dist)))
         try:
             records = _offers(point.load())
         except (Exception, SystemExit) as error:
@@ -136,7 +143,7 @@ def _digest(path: Path) -> str:
 
 
 @cache
-def _distribution(dist: importlib_metadata.Distribution | None) -> tuple[str, str]:
+def _distribution(dist: Any) -> tuple[str, str]:
     return (dist.name, dist.version) if dist else ("", "")
 
 

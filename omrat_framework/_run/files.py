@@ -96,14 +96,14 @@ def _swap(new: Path, folder: Path, backups: Path, stale: Sequence[Path]) -> None
         for target in saved:
             if target in files:
                 target.parent.mkdir(exist_ok=True)
-                os.replace(files[target], target)
+                files[target].replace(target)
             else:
                 target.unlink(missing_ok=True)
             done.append(target)
     except BaseException:
         for target in done:
             if backup := saved[target]:
-                os.replace(backup, target)
+                backup.replace(target)
             else:
                 target.unlink(missing_ok=True)
         raise

@@ -130,7 +130,7 @@ def gather(items: Iterable[Any], kinds: Sequence[Kind], scenario: Scenario) -> F
 
 def _block(item: Candidates, scenario: Scenario) -> Block:
     values = np.asarray(item.per_year, float)
-    keys = [x and (x.leg.id, x.direction) for x in (item.lane, item.other)]
+    keys = [(x.leg.id, x.direction) if x else None for x in (item.lane, item.other)]
     if item.other and not item.lane:
         raise ValueError(f"{item.kind} names another lane without a first one")
     shape = tuple(len(lane_of(scenario, key).ships) for key in keys if key)

@@ -96,7 +96,7 @@ def load_scenario(
         assert path is not None
         with located(study or "", "scenario"):
             format = _format(settings, plugins)
-        chosen = None
+        chosen: Any = None
         for section in [x for x in sections if x.entries()] or sections[:1]:
             chosen = configure(format.options, without(section, *own), chosen, siblings=own)
         scenario = read_with(format, path, chosen, plugins)

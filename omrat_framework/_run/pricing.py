@@ -38,7 +38,7 @@ class Pricing:
         sides = [(block.lane, block.ship)] + (
             [(block.other, block.other_ship)] if block.other else []
         )
-        # By ship, piece of the leg and row. Replacements come first, so order cannot undo a divisor.
+        # By ship, piece of the leg and row. Scales are kept apart, so no order undoes one.
         factor = np.full((len(sides), len(shares), len(block.candidates)), base)
         scale = np.ones_like(factor)
         for index, rule in enumerate(self._causation.rules):

@@ -22,9 +22,7 @@ def file_hashes(paths: Iterable[Path]) -> dict[str, str]:
 
 
 def software(plugins: Plugins) -> dict[str, object]:
-    libraries = {
-        name: sys.modules[name].__version__ for name in ("numpy", "scipy", "shapely", "pyproj")
-    }
+    libraries = {name: sys.modules[name].__version__ for name in ("numpy", "shapely", "pyproj")}
     return {
         "version": importlib_metadata.version("omrat-framework"),
         "plugins": {

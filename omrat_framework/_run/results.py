@@ -160,6 +160,18 @@ class Results:
             "warnings": list(self.warnings),
             "provenance": self.provenance,
         }
+        fits = [
+            {"leg": lane.leg.id, "direction": lane.direction}
+            | {
+                key: x
+                for key, x in lane.flow.attributes.items()
+                if key.startswith(("fit_", "fitter"))
+            }
+            for lane in self.scenario.lanes
+            if "fitter" in lane.flow.attributes
+        ]
+        if fits:
+            summary["lateral_fits"] = fits
         if self.variants:
             summary["variants"] = {name: x.totals for name, x in self.variants.items()}
         return summary

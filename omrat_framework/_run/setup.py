@@ -126,7 +126,7 @@ def _sections(
 
 
 def _options(record: Record, nodes: Sequence[Node]) -> Any:
-    options = None
+    options: Any = None
     for node in nodes or [Node({}, place=record.name)]:
         options = configure(record.options, node, options, siblings=["enabled"])
     return options

@@ -18,7 +18,7 @@ def check_scenario(scenario: Scenario) -> None:
     frame = scenario.frame
     frame.check_scale(frame.to_lonlat([waypoint.position for waypoint in scenario.waypoints]))
     for leg in scenario.legs:
-        if not (leg.forward.has_traffic or leg.reverse.has_traffic):
+        if not (leg.closed or leg.forward.has_traffic or leg.reverse.has_traffic):
             warn("Legs with no traffic have no accidents", f"leg {leg.id}")
     for lane in scenario.lanes:
         lane.lateral.knots()

@@ -41,12 +41,13 @@ def _filled(lane: Lane, estimates: Estimates) -> Flow:
         and np.isfinite(ships.speed + ships.length + ships.beam + ships.draught).all()
     ):
         return lane.flow
-    ships = ships.take(ships.count > 0)
+    kept = np.flatnonzero(ships.count)
+    ships = ships.take(kept)
 
     def fill(name: str, estimate: Floats | float, how: str) -> Floats:
         values = getattr(ships, name)
         for index in np.flatnonzero(np.isnan(values)):
-            warn(f"Ship classes with unknown {name} {how}", f"{lane}, {ships.label(index)}")
+            warn(f"Ship classes with unknown {name} {how}", lane.describe(kept[index]))
         return np.where(np.isnan(values), estimate, values)
 
     with located(place=str(lane)):

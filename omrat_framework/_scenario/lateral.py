@@ -7,10 +7,10 @@ from collections.abc import Iterable
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
 from omrat_framework._errors import InputError
 from omrat_framework._frozen import Floats
+from omrat_framework._normal import normal_cdf
 
 MAX_OFFSET = 1e6
 # Past 8 standard deviations lie 6e-16 of the ships: under 1e-12 accidents a year on any waterway.
@@ -42,7 +42,8 @@ class Lateral(ABC):
         """Rising offsets that span all the traffic, with no peak hidden between two of them."""
         tails = 10.0 ** np.array([-14, -11, -8, -6, -4, -3, -2])
         offsets = self.quantile(np.concatenate([tails, np.linspace(0, 1, 25)[1:-1], 1 - tails]))
-        return np.unique(np.concatenate([offsets, np.linspace(*self.quantile([0.001, 0.999]), 16)]))
+        low, high = self.quantile([0.001, 0.999])
+        return np.unique(np.concatenate([offsets, np.linspace(low, high, 16)]))
 
     def mean(self) -> float:
         offsets, shares = self.cells(64)
@@ -116,11 +117,11 @@ class Normal:
     def _mass(self, low: ArrayLike, high: ArrayLike) -> Floats:
         a, b = np.subtract(low, self.mean) / self.std, np.subtract(high, self.mean) / self.std
         # Work in the lower tail, where tiny shares keep their digits.
-        return np.maximum(ndtr(np.minimum(b, -a)) - ndtr(np.minimum(a, -b)), 0.0)
+        return np.maximum(normal_cdf(np.minimum(b, -a)) - normal_cdf(np.minimum(a, -b)), 0.0)
 
     def _cdf_integral(self, offset: Floats) -> Floats:
         t = (offset - self.mean) / self.std
-        return self.std * (t * ndtr(t) + np.exp(-t * t / 2) / math.sqrt(2 * math.pi))
+        return self.std * (t * normal_cdf(t) + np.exp(-t * t / 2) / math.sqrt(2 * math.pi))
 
     def _moved(self, sign: int) -> "Normal":
         return Normal(sign * self.mean, self.std, self.weight)
@@ -143,11 +144,12 @@ class Uniform:
 
     def _mass(self, low: ArrayLike, high: ArrayLike) -> Floats:
         inside = np.minimum(high, self.high) - np.maximum(low, self.low)
-        return np.maximum(inside, 0.0) / (self.high - self.low)
+        return np.asarray(np.maximum(inside, 0.0) / (self.high - self.low))
 
     def _cdf_integral(self, offset: Floats) -> Floats:
         inside = np.clip(offset, self.low, self.high) - self.low
-        return inside**2 / (2 * (self.high - self.low)) + np.maximum(offset - self.high, 0)
+        beyond: Floats = np.maximum(offset - self.high, 0)
+        return inside**2 / (2 * (self.high - self.low)) + beyond
 
     def _moved(self, sign: int) -> "Uniform":
         low, high = sorted((sign * self.low, sign * self.high))
@@ -201,7 +203,7 @@ def _overlap(a: Normal | Uniform, b: Normal | Uniform, distance: Floats) -> Floa
         if isinstance(a, Uniform):
             return _overlap(b, a, distance)
         gap, std = -abs(a.mean - b.mean), math.hypot(a.std, b.std)
-        return np.asarray(ndtr((gap + distance) / std) - ndtr((gap - distance) / std))
+        return np.asarray(normal_cdf((gap + distance) / std) - normal_cdf((gap - distance) / std))
     if b.mean > a.mean:  # again the lower tail, for its digits
         a, b = a._moved(-1), b._moved(-1)
     upper = a._cdf_integral(b.high + distance) - a._cdf_integral(b.low + distance)

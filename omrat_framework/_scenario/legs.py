@@ -48,12 +48,18 @@ class Leg:
     forward: Flow = Flow()
     reverse: Flow = Flow()
     name: str = attrs.field(default="", kw_only=True)
+    part_of: str = attrs.field(default="", kw_only=True)  # the id of the line it was cut from
+    closed: bool = attrs.field(default=False, kw_only=True)  # no ship turns into it
     gate_width: float | None = attrs.field(default=None, kw_only=True)  # where offsets were seen
     attributes: Mapping[str, Any] = attrs.field(converter=frozen_map, factory=dict, kw_only=True)
 
     @property
     def length(self) -> float:
         return math.dist(self.start, self.end)
+
+    def named(self, name: str) -> bool:
+        """Whether `name` is this leg's id, or that of the line it was cut from."""
+        return name == self.id or (bool(name) and name == self.part_of)
 
     @property
     def lanes(self) -> tuple["Lane", "Lane"]:
@@ -110,11 +116,24 @@ class Lane:
     def opposite(self) -> "Lane":
         return Lane(self.leg, "reverse" if self.direction == "forward" else "forward")
 
+    def describe(self, index: int | np.intp) -> str:
+        """One of its ship classes, as warnings name it."""
+        return f"{self} class {index}, {self.ships.label(index)}"
+
     def points(self, along: ArrayLike, offset: ArrayLike = 0.0) -> Floats:
         """Positions (..., 2) this far along the lane and this far to starboard."""
         east, north = self.heading
         ahead = np.multiply.outer(along, [east, north])
         return np.asarray(self.start + ahead + np.multiply.outer(offset, [north, -east]))
+
+    def sample(self, count: int) -> Floats:
+        """Positions (count, 2) that each stand for an equal share of the time spent in the lane.
+
+        They lie on a lattice, so they repeat, and errors fall about as 1 / `count`.
+        """
+        along = (np.arange(count) + 0.5) / count
+        across = (0.5 + np.arange(count) * (math.sqrt(5) - 1) / 2) % 1
+        return self.points(along * self.length, self.lateral.quantile(across))
 
     def angle_to(self, other: "Lane") -> float:
         """The difference between two courses, from 0 to pi."""

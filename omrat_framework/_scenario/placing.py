@@ -30,7 +30,8 @@ def checked_lonlat(points: Floats, crs: str) -> Floats:
                 raise InputError(f"({x:g}, {y:g}) is no place on Earth", "Check the CRS.")
             raise InputError(
                 f"{lonlat[index, axis]:g} is not a {name}",
-                "Give degrees, longitude first, with the latitude from -90 to 90.",
+                "Give degrees, longitude first. For a layer in other units or in another order, "
+                "set its crs or swap_axes.",
             )
     return lonlat
 
@@ -48,17 +49,19 @@ def placed(features: Iterable[F], crs: str, frame: Frame) -> Iterator[F]:
     for feature in features:
         name = f"{feature.layer} {feature.id}"
         with located(place=name):
-            geometry = _projected(shapely.force_2d(feature.geometry), crs, frame, name)
-            if geometry is not None and not isinstance(feature, Feature):
+            geometry = projected(feature.geometry, crs, frame)
+            if geometry.is_empty:
+                warn("Empty geometries were left out", name)
+                continue
+            if not isinstance(feature, Feature):
                 geometry = _valid_area(geometry, name)
         if geometry is not None:
             yield attrs.evolve(feature, geometry=geometry)
 
 
-def _projected(geometry: BaseGeometry, crs: str, frame: Frame, name: str) -> BaseGeometry | None:
+def projected(geometry: BaseGeometry, crs: str, frame: Frame) -> BaseGeometry:
     if geometry.is_empty:
-        warn("Empty geometries were left out", name)
-        return None
+        return geometry
     points = shapely.get_coordinates(geometry)
     check_distance(checked_lonlat(points, crs), frame)
     return shapely.transform(geometry, lambda _: transform(points, crs, frame.crs))
@@ -71,13 +74,14 @@ def check_distance(lonlat: Floats, frame: Frame) -> None:
         raise InputError(
             f"longitude {lon:g}, latitude {lat:g} lies {distance.max() / 1000:.0f} km from the "
             f"centre of the legs, and the limit is {MAX_DISTANCE / 1000:.0f} km",
-            "Check that longitude comes first, or leave out what lies that far away.",
+            "Check the CRS and the order of the axes (a layer has the settings crs and swap_axes), "
+            "or leave out what lies that far away.",
         )
 
 
 def _valid_area(geometry: BaseGeometry, name: str) -> BaseGeometry | None:
     if not isinstance(geometry, shapely.Polygon | shapely.MultiPolygon):
-        parts = _simple_parts(geometry)
+        parts = simple_parts(geometry)
         for part in parts:
             if not isinstance(part, shapely.Polygon):
                 raise InputError(f"a {part.geom_type} has no area", "Draw it as a polygon.")
@@ -93,7 +97,7 @@ def _valid_area(geometry: BaseGeometry, name: str) -> BaseGeometry | None:
     return repaired
 
 
-def _simple_parts(geometry: BaseGeometry) -> list[BaseGeometry]:
+def simple_parts(geometry: BaseGeometry) -> list[BaseGeometry]:
     if not hasattr(geometry, "geoms"):
         return [geometry]
-    return [simple for part in geometry.geoms for simple in _simple_parts(part)]
+    return [simple for part in geometry.geoms for simple in simple_parts(part)]

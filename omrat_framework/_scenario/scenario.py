@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
+from shapely.geometry.base import BaseGeometry
 
 from omrat_framework._errors import InputError, located, suggest
 from omrat_framework._frozen import FrozenMap, frozen_map
@@ -14,7 +15,7 @@ from omrat_framework._notices import warn
 from omrat_framework._scenario.features import DepthArea, Feature, Obstacle, Structure
 from omrat_framework._scenario.frame import WGS84, Frame, transform
 from omrat_framework._scenario.legs import Flow, Lane, Leg
-from omrat_framework._scenario.placing import check_distance, checked_lonlat, placed
+from omrat_framework._scenario.placing import check_distance, checked_lonlat, placed, projected
 from omrat_framework._scenario.waypoints import SAME_POINT, Waypoint, find_crossings, find_waypoints
 
 if TYPE_CHECKING:
@@ -42,7 +43,8 @@ class Scenario:
     def __attrs_post_init__(self) -> None:
         _check_leg_count(self.legs)
         names = [("leg", leg.id) for leg in self.legs]
-        names += [(x.layer, x.id) for x in (*self.depths, *self.structures, *self.features)]
+        everything: tuple[Obstacle, ...] = (*self.depths, *self.structures, *self.features)
+        names += [(item.layer, item.id) for item in everything]
         for (layer, name), times in Counter(names).most_common(1):
             if times > 1:
                 raise InputError("the id is used twice", "Rename one.", place=f"{layer} {name}")
@@ -114,6 +116,11 @@ class Scenario:
             legs.append(leg if same else attrs.evolve(leg, forward=forward, reverse=reverse))
         return self if tuple(legs) == self.legs else attrs.evolve(self, legs=legs)
 
+    def place(self, geometry: BaseGeometry, crs: str = WGS84, name: str = "") -> BaseGeometry:
+        """A geometry given in `crs`, checked and brought into the frame."""
+        with located(place=name):
+            return projected(geometry, crs, self.frame)
+
     def adding(self, obstacles: Iterable[Obstacle], *, crs: str = WGS84) -> "Scenario":
         """This scenario with more depth areas, structures or features, given in `crs`."""
         new = _with_unique_ids(obstacles, self.obstacles)
@@ -157,6 +164,10 @@ class Scenario:
         if id not in self._legs:
             raise InputError(f"there is no leg {id!r}", suggest(id, self._legs))
         return self._legs[id]
+
+    def legs_named(self, name: str) -> tuple[Leg, ...]:
+        """The leg with this id, or the parts that it was cut into. None is an error."""
+        return tuple(leg for leg in self.legs if leg.part_of == name) or (self.leg(name),)
 
     def layer(self, name: str) -> tuple[Feature, ...]:
         """The features of an extra layer. It is an error if there are none."""

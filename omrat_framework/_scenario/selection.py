@@ -34,7 +34,7 @@ class Selection:
     def picks(self, lane: Lane) -> Flags:
         """Which of the lane's ship classes are picked."""
         ships = lane.ships
-        picked = np.full(len(ships), not self.legs or lane.leg.id in self.legs)
+        picked = np.full(len(ships), not self.legs or any(map(lane.leg.named, self.legs)))
         if self.ship_types:
             picked &= ships.matches(self.ship_types)
         if self.length_min_m is not None:
@@ -45,7 +45,7 @@ class Selection:
 
     def report_misses(self, scenario: Scenario, owner: str) -> None:
         """Warn of each name that matches nothing, or else if nothing is picked at all."""
-        ids = [leg.id for leg in scenario.legs]
+        ids = {name for leg in scenario.legs for name in (leg.id, leg.part_of) if name}
         fleets = [lane.ships for lane in scenario.lanes]
         names = {name for ships in fleets for name in (*ships.type, *ships.group)}
         misses = [(f"leg {leg!r}", suggest(leg, ids)) for leg in self.legs if leg not in ids]

@@ -42,6 +42,10 @@ def ship_group(ship_type: str) -> str:
     return next((group for group, words in _GROUPS.items() if re.search(words, name)), "other")
 
 
+def _arrays(columns: Mapping[str, ArrayLike]) -> Mapping[str, Array]:
+    return frozen_map({name: np.asarray(values) for name, values in columns.items()})
+
+
 def _unknown(ships: "Ships") -> Floats:
     return np.full(len(ships.type), np.nan)
 
@@ -73,7 +77,7 @@ class Ships:
     length_max: Floats = attrs.field(converter=floats, default=_UNKNOWN)
     group: Array = attrs.field(converter=texts, default=attrs.Factory(_groups, takes_self=True))
     attributes: Mapping[str, Array] = attrs.field(
-        converter=lambda columns: frozen_map({k: np.asarray(v) for k, v in columns.items()}),
+        converter=_arrays,
         factory=dict,
     )
 
@@ -99,7 +103,7 @@ class Ships:
     def __len__(self) -> int:
         return len(self.type)
 
-    def label(self, index: int) -> str:
+    def label(self, index: int | np.intp) -> str:
         """A class as messages name it."""
         length = self.length[index]
         return f"{self.type[index]} {length:g} m" if length > 0 else str(self.type[index])

@@ -75,6 +75,7 @@ def _name(arriving: Sequence[Lane]) -> str:
 
 
 def _movements(arriving: list[Lane]) -> Iterator[Movement]:
+    arriving = [lane for lane in arriving if not lane.leg.closed]
     if len(arriving) < 2:
         return
     leaving = [lane.opposite for lane in arriving]

@@ -8,8 +8,11 @@ from numpy.typing import ArrayLike
 
 from omrat_framework._frozen import Flags, Floats, Ints, ranges, read_only
 from omrat_framework._scenario.features import DepthArea, Structure
+from omrat_framework.geometry._rays import Rays
 from omrat_framework.geometry._rings import Rings
 from omrat_framework.geometry._scan import View
+
+_LONGEST_EDGES = 2000
 
 
 class Chart:
@@ -37,13 +40,35 @@ class Chart:
         owner = self._owner[ring]
         self._station = along - along[np.searchsorted(owner, owner)]
 
+        self._meetings, self._meeting_owner = _meetings(points, steps, owner)
+
     def by_clearance(self, air_draught: Floats) -> Iterator[tuple[Flags, Flags]]:
-        """Group ships by what they pass under, as masks: (the ships, the obstacles in their way)."""
+        """Group ships by what they pass under: masks of ships and of obstacles in their way."""
         clearances = np.unique(self._clearance[~np.isnan(self._clearance)])
         # An unknown air draught sorts last, so that ship passes under nothing.
         rank = np.searchsorted(clearances, air_draught, "right")
         for level in np.unique(rank):
             yield rank == level, ~(self._clearance >= np.append(clearances, np.inf)[level])
+
+    def cast(self, starts: Floats, heading: Floats, reach: float) -> Rays:
+        """Send a ray from each of the points (n, 2) along `heading`, for at most `reach` metres."""
+        x, y = (starts - starts[0]) @ heading, (starts - starts[0]) @ (heading[1], -heading[0])
+        view = self.view(starts[0], heading, (x.min() - 1, x.max() + reach), (y.min(), y.max()))
+        span, found = view.ahead[1] - view.ahead[0] + 1, []
+        for rays in np.array_split(np.argsort(y), len(y) // 1000 + 1):
+            profile = view.scan(y[rays])
+            key = np.arange(len(rays)) * span + x[rays]
+            hits = profile.hits(
+                np.searchsorted(profile.line * span + profile.begin, key, "right") - 1
+            )
+            ray = rays[profile.line[hits.piece]]
+            found.append(
+                (ray, np.maximum(profile.begin[hits.piece] - x[ray], 0), hits.obstacle, hits.before)
+            )
+        ray, distance, obstacle, before = (np.concatenate(x) for x in zip(*found, strict=True))
+        near = distance <= reach
+        depths = (self.depth[obstacle[near]], self.depth[before[near]])
+        return Rays(len(y), len(self.obstacles), ray[near], distance[near], obstacle[near], *depths)
 
     def view(
         self,
@@ -71,7 +96,31 @@ class Chart:
         turned = Rings(x, y, self._station[vertex], ring, owner, np.unique_inverse(owner)[1])
         if widen:
             turned = turned.widened(np.isneginf(self.depth[owner]), widen)
-        return View(turned, self.depth, ahead, abeam)
+        meetings = (self._meetings - (x0, y0)) @ axes
+        seen = np.flatnonzero(((meetings >= low) & (meetings <= high)).all(axis=1))
+        return View(
+            turned, (*meetings[seen].T, self._meeting_owner[seen]), self.depth, ahead, abeam
+        )
+
+
+def _meetings(points: Floats, lengths: Floats, owner: Ints) -> tuple[Floats, Ints]:
+    """Where the outlines of two obstacles cut, and the later of the two.
+
+    Such points bound gaps and wedges that have no vertex. Between short edges those are small
+    and many, and average out, so only the longest edges are tried.
+    """
+    edge = np.argsort(-lengths, kind="stable")[:_LONGEST_EDGES]
+    edge = edge[lengths[edge] > 0]
+    start, step = points[edge], points[edge + 1] - points[edge]
+    lines = shapely.linestrings(np.stack([start, points[edge + 1]], axis=1))
+    i, j = shapely.STRtree(lines).query(lines)
+    pairs = owner[edge[i]] < owner[edge[j]]
+    i, j = i[pairs], j[pairs]
+    (gap_x, gap_y), (ax, ay), (bx, by) = (start[j] - start[i]).T, step[i].T, step[j].T
+    with np.errstate(all="ignore"):
+        shares = np.array([gap_x * by - gap_y * bx, gap_x * ay - gap_y * ax]) / (ax * by - ay * bx)
+    cut = (np.abs(shares - 0.5) < 0.5 - 1e-9).all(axis=0)
+    return start[i[cut]] + shares[0, cut, None] * step[i[cut]], owner[edge[j[cut]]]
 
 
 def _depth(obstacle: DepthArea | Structure) -> float:

@@ -58,7 +58,7 @@ class HazardOptions:
                 for index in np.flatnonzero(np.isnan(lane.ships.air_draught)):
                     warn(
                         "Ship classes with unknown air draught pass under no structure",
-                        f"{lane}, {lane.ships.label(index)}",
+                        lane.describe(index),
                     )
         if self.hull or not scenario.lanes or not scenario.structures:
             return

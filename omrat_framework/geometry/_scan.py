@@ -44,10 +44,15 @@ class View:
     """A part of a chart in turned coordinates. Make one with `Chart.view`."""
 
     def __init__(
-        self, rings: Rings, depth: Floats, ahead: tuple[float, float], abeam: tuple[float, float]
+        self,
+        rings: Rings,
+        meetings: tuple[Floats, Floats, Ints],
+        depth: Floats,
+        ahead: tuple[float, float],
+        abeam: tuple[float, float],
     ) -> None:
         self.depth, self.ahead, self.abeam = depth, ahead, abeam
-        self._rings = rings
+        self._rings, self._meetings = rings, meetings
         y, ring = rings.y, rings.ring
         low, high = np.minimum(y[:-1], y[1:]), np.maximum(y[:-1], y[1:])
         keep = (ring[:-1] == ring[1:]) & (low < high) & (high >= abeam[0]) & (low <= abeam[1])
@@ -70,8 +75,8 @@ class View:
     ) -> Floats:
         """Values of y to add to the strip `edges`, so that no obstacle slips between two rays.
 
-        These are all the vertices of the obstacles that `only` marks. On a crowded chart they are
-        the sides of every ring thinner than its strip, and the least remote vertices in each strip.
+        These are all the corners of the obstacles that `only` marks. On a crowded chart they are
+        the sides of every ring thinner than its strip, and the least remote corners in each strip.
         """
         x, y, ring = self._rings.x, self._rings.y, self._rings.ring
         chosen = only[self._rings.owner]
@@ -83,10 +88,11 @@ class View:
         marked = np.zeros(len(x), bool)
         marked[near] = marked[near + 1] = True
         vertex = np.flatnonzero(marked & (y > edges[0]) & (y < edges[-1]))
-        if len(vertex) <= _CROWDED:
-            return y[vertex]
-        strip = np.searchsorted(edges, y[vertex])
-        distance = remoteness(x[vertex], y[vertex])
+        met_x, met_y, owner = self._meetings
+        xs, ys = np.append(x[vertex], met_x[only[owner]]), np.append(y[vertex], met_y[only[owner]])
+        if len(ys) <= _CROWDED:
+            return ys
+        strip, distance = np.searchsorted(edges, ys), remoteness(xs, ys)
         order = np.argsort(strip + distance / (distance.max() + 1))
         nearest = order[
             np.arange(len(order)) - np.searchsorted(strip[order], strip[order]) < _PER_STRIP
@@ -94,7 +100,7 @@ class View:
         first = np.searchsorted(ring, np.arange(len(chosen)))
         sides = np.array([np.minimum.reduceat(y, first), np.maximum.reduceat(y, first)])[:, chosen]
         sides = sides[:, np.ptp(np.searchsorted(edges, sides), axis=0) < 2].ravel()
-        return np.concatenate([y[vertex[nearest]], sides[(sides > edges[0]) & (sides < edges[-1])]])
+        return np.concatenate([ys[nearest], sides[(sides > edges[0]) & (sides < edges[-1])]])
 
     def scan(self, offsets: Floats) -> "Profile":
         """What lies on the lines at these rising values of y."""

@@ -50,7 +50,7 @@ def parse_formula(text: str) -> Callable[[Floats], Floats]:
 
     def function(x: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            return np.zeros_like(x, dtype=float) + np.asarray(_value(tree, x), dtype=float)
+            return np.full(np.shape(x), _value(tree, x), dtype=float)
 
     function(np.ones(1))
     return function

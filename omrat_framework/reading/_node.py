@@ -89,10 +89,14 @@ class Node:
             return []
         if not isinstance(self.value, list | tuple):
             raise self._expected("a list")
-        return [
-            Node(value, self.file, f"{self.place}[{index}]", self.folder)
-            for index, value in enumerate(self.value)
-        ]
+        return [self.item(index) for index in range(len(self.value))]
+
+    def item(self, index: int) -> "Node":
+        return Node(self.value[index], self.file, f"{self.place}[{index}]", self.folder)
+
+    def size(self) -> int:
+        """The length of a list, without a node for each item."""
+        return len(self.value) if isinstance(self.value, list | tuple) else len(self.items())
 
     def text(self, default: str | None = None) -> str:
         if self.blank and default is not None:
@@ -145,6 +149,8 @@ class Node:
 
     def _float(self) -> float:
         value = self.value
+        if type(value) is float:
+            return value
         if isinstance(value, str):
             value = value.strip().replace("\N{MINUS SIGN}", "-")
             if _PERHAPS_THOUSANDS.fullmatch(value):

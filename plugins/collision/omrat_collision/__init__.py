@@ -20,6 +20,7 @@ from omrat_framework import (
     option,
     warn,
 )
+from omrat_framework.geometry import Floats
 
 _SOURCE = "IALA default for IWRAP Mk2"
 KINDS = (
@@ -75,7 +76,7 @@ def _at_waypoint(waypoint: Waypoint, options: Options) -> Iterator[Candidates | 
         bends = encounters.failed_turns(waypoint, options.failed_turn_share)
     else:
         bends = encounters.reverse_routes(waypoint)
-    sums: dict[tuple[str, Lane, Lane], equations.Floats] = {}
+    sums: dict[tuple[str, Lane, Lane], Floats] = {}
     for kind, one, other, angle, share in (*encounters.crossings(waypoint), *bends):
         count = share * formula(one.ships, other.ships, angle)
         sums[kind, one, other] = count + sums.get((kind, one, other), 0.0)

@@ -48,14 +48,14 @@ def reverse_routes(waypoint: Waypoint) -> Iterator[Encounter]:
 
 
 def _paths_cross(a: Movement, b: Movement) -> bool:
-    """Whether the two chords cut on a circle round the waypoint, with ships keeping to starboard."""
+    """Whether their chords cut on a circle round the waypoint, as ships keep to starboard."""
     low, high = sorted(_chord(a))
     first, second = (low < end < high for end in _chord(b))
     return first != second
 
 
 def _chord(move: Movement) -> tuple[tuple[float, str, int], tuple[float, str, int]]:
-    """Its two ends, which sort clockwise. A leg's outbound lane comes just after its inbound one."""
+    """Its two ends, which sort clockwise. A leg's outbound lane follows its inbound one."""
     inbound, outbound = move.arriving.opposite, move.leaving
     return (
         (math.atan2(*inbound.heading), inbound.leg.id, 0),

@@ -7,11 +7,9 @@ of the second.
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from omrat_framework import YEAR, Lateral, Ships
-
-Floats = NDArray[np.float64]
+from omrat_framework.geometry import Floats
 
 _SMALLEST_ANGLE = math.radians(10)
 

@@ -10,6 +10,7 @@ from omrat_drifting.repair import StillAdrift
 from omrat_drifting.sweep import Found, Sweep
 from omrat_drifting.tally import Tally
 from omrat_framework import (
+    HOUR,
     KNOT,
     AccidentModel,
     Candidates,
@@ -29,16 +30,44 @@ KINDS = (
 )
 
 
-def units(scenario: Scenario, options: Options) -> list[Leg]:
+def units(scenario: Scenario, options: Options) -> list[Leg | None]:
     options.report(scenario)
     types = Selection(ship_types=tuple(options.blackout_by_ship_type))
     types.report_misses(scenario, "models.drifting.blackout_by_ship_type")
-    return list(dict.fromkeys(lane.leg for lane in scenario.lanes))
+    return [*dict.fromkeys(lane.leg for lane in scenario.lanes), None]
 
 
-def compute(scenario: Scenario, options: Options, unit: Leg) -> Iterator[Candidates | Detail]:
+def compute(
+    scenario: Scenario, options: Options, unit: Leg | None
+) -> Iterator[Candidates | Detail]:
+    return _inputs(scenario, options) if unit is None else _drift(scenario, options, unit)
+
+
+def _inputs(scenario: Scenario, options: Options) -> Iterator[Detail]:
+    """The figures behind the result, for reports and for models that build on this one."""
+    bearings, shares = np.transpose(options.directions())
+    yield Detail("drifting_rose", {"bearing_deg": bearings, "share": shares})
+    distance = options.reach_m * np.linspace(0, 1, 301) ** 2
+    hours = distance / (options.drift_speed_knots * KNOT * HOUR)
+    chance = options.repair.longer_than(hours)
+    yield Detail(
+        "drifting_repair", {"hours": hours, "distance_m": distance, "not_repaired": chance}
+    )
+    for lane in scenario.lanes:
+        columns = {
+            "leg": lane.leg.id,
+            "direction": lane.direction,
+            "ship_class": np.arange(len(lane.ships)),
+            "blackouts": options.blackouts(lane),
+            "grounding_draught_m": options.grounding_draught(lane.ships),
+            "anchor_depth_m": options.anchor_depth_factor * lane.ships.draught,
+        }
+        yield Detail("drifting_blackouts", columns)
+
+
+def _drift(scenario: Scenario, options: Options, leg: Leg) -> Iterator[Candidates | Detail]:
     chart = scenario.chart
-    lanes = [lane for lane in unit.lanes if lane.flow.has_traffic]
+    lanes = [lane for lane in leg.lanes if lane.flow.has_traffic]
     tallies = {lane: Tally(lane, chart) for lane in lanes}
     adrift = StillAdrift(options.repair, options.drift_speed_knots * KNOT, options.reach_m)
     air_draught = np.concatenate([lane.ships.air_draught for lane in lanes])

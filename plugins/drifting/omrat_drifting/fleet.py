@@ -1,14 +1,10 @@
 """What each depth means to the ship classes of a lane."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from omrat_drifting.options import Options
 from omrat_framework import Lane
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.intp]
-Flags = NDArray[np.bool_]
+from omrat_framework.geometry import Flags, Floats
 
 
 class Fleet:
@@ -37,8 +33,8 @@ class Fleet:
         self.stops: Flags = depth[first, None] <= draught
         self.floats: Flags = ~self.stops
         self.holds: Flags = self.floats & (depth[first, None] < anchor_depth)
-        self.adrift: Floats = self.floats * (1 - options.anchor_probability * self.holds)
-        self.too_deep: Floats = options.anchor_probability * (self.floats & ~self.holds)
+        self.adrift: Floats = np.where(self.holds, 1.0 - options.anchor_probability, self.floats)
+        self.too_deep: Floats = np.where(self.floats & ~self.holds, options.anchor_probability, 0.0)
 
         # By the level of a hit and the level before it, summed over the classes.
         self.reaching: Flags = (self.stops * classes) @ self.floats.T

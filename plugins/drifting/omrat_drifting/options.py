@@ -6,9 +6,9 @@ from typing import Literal
 import attrs
 import numpy as np
 
-from omrat_drifting.repair import Floats, Lognormal, Repair
+from omrat_drifting.repair import Lognormal, Repair
 from omrat_framework import YEAR, InputError, Lane, option
-from omrat_framework.geometry import HazardOptions
+from omrat_framework.geometry import Floats, HazardOptions
 from omrat_framework.reading import folded
 
 MAX_DIRECTIONS = 720
@@ -70,10 +70,10 @@ class Options(HazardOptions):
         return sorted((bearing % 360, w / total) for bearing, w in self.rose.items() if w > 0)
 
     def blackouts(self, lane: Lane) -> Floats:
-        """Blackouts a year on a lane, for each class. A rate for its type beats one for its group."""
+        """Blackouts a year for each class. A rate for its type beats one for its group."""
         ships = lane.ships
         rate = np.full(len(ships), self.blackout_rate)
         for names in (ships.group, ships.type):
             for name, own in self.blackout_by_ship_type.items():
                 rate[[folded(x) == folded(name) for x in names]] = own
-        return ships.count * lane.length / ships.speed * rate / YEAR
+        return np.asarray(ships.count * lane.length / ships.speed * rate / YEAR)

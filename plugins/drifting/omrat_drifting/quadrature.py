@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from omrat_drifting.fleet import Fleet, Floats, Ints
+from omrat_drifting.fleet import Fleet
 from omrat_drifting.repair import StillAdrift
-from omrat_framework.geometry import ranges
+from omrat_framework.geometry import Floats, Ints, ranges
 
 _HALVINGS = 16
 

@@ -4,13 +4,10 @@ from typing import Literal
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
-from scipy.special import ndtr
 
 from omrat_framework import HOUR, InputError, option
+from omrat_framework.geometry import Floats, normal_cdf
 from omrat_framework.reading import parse_formula
-
-Floats = NDArray[np.float64]
 
 _NODES = 8192
 
@@ -24,7 +21,7 @@ class Lognormal:
 
     def longer_than(self, hours: Floats) -> Floats:
         ratio = np.maximum((hours - self.loc) / self.scale, 1e-300)
-        return np.asarray(ndtr(-np.log(ratio) / self.shape))
+        return normal_cdf(-np.log(ratio) / self.shape)
 
 
 @attrs.frozen
@@ -46,7 +43,7 @@ class Gaussian:
     scale: float = option(help="The standard deviation.", unit="h", above=0)
 
     def longer_than(self, hours: Floats) -> Floats:
-        return np.asarray(ndtr((self.loc - hours) / self.scale))
+        return normal_cdf((self.loc - hours) / self.scale)
 
 
 @attrs.frozen
@@ -78,14 +75,17 @@ class StillAdrift:
         self._repair, self._metres_an_hour, self._reach = repair, speed * HOUR, reach
         # Closest near zero, where the curve is steepest.
         self._nodes = reach * (np.arange(_NODES + 2) / _NODES) ** 2
-        self._chance = self.at((self._nodes[:-1] + self._nodes[1:]) / 2)
+        chance, steps = self.at(self._nodes), np.diff(self._nodes)
+        self.at_once = float(chance[0])
+        self._chance, self._half_slope = chance[:-1], np.diff(chance) / steps / 2
         # Summed from the far end, so that tiny chances keep their digits.
-        self._beyond = np.cumsum((self._chance * np.diff(self._nodes))[::-1])[::-1]
+        self._beyond = np.cumsum(((chance[:-1] + chance[1:]) / 2 * steps)[::-1])[::-1]
 
     def at(self, distance: Floats) -> Floats:
         return self._repair.longer_than(distance / self._metres_an_hour)
 
     def integral(self, distance: Floats) -> Floats:
         """The integral of the chance from each distance outwards."""
-        node = (np.sqrt(np.clip(distance / self._reach, 0, 1)) * _NODES).astype(np.intp)
-        return self._beyond[node] - self._chance[node] * (distance - self._nodes[node])
+        node = (np.sqrt(np.minimum(np.abs(distance) / self._reach, 1)) * _NODES).astype(np.intp)
+        past = distance - self._nodes[node]
+        return self._beyond[node] - (self._chance[node] + self._half_slope[node] * past) * past

@@ -6,15 +6,25 @@ down the leg from its middle, and z = across x + along y to starboard of it.
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
-from omrat_drifting.fleet import Flags, Fleet, Floats, Ints
+from omrat_drifting.fleet import Fleet
 from omrat_drifting.options import Options
 from omrat_drifting.quadrature import Starts
 from omrat_drifting.repair import StillAdrift
-from omrat_framework.geometry import Chart, Profile, integrate_strips, subdivide
+from omrat_framework.geometry import (
+    Chart,
+    Flags,
+    Floats,
+    Ints,
+    Profile,
+    add_up,
+    integrate_strips,
+    subdivide,
+    take,
+)
 
 _EVEN_STRIPS = 64
 _NEARLY_ALONG = math.sin(math.radians(10))
@@ -50,7 +60,6 @@ class Holes(NamedTuple):
 
 
 Found = tuple[Hits, Marks, Holes]
-Row = TypeVar("Row", Hits, Marks, Holes)
 
 
 class Sweep:
@@ -93,7 +102,14 @@ class Sweep:
             np.concatenate([edges, *marks]), cast, self._options.tolerance, negligible
         ):
             for fleet, (hits, spots, holes) in zip(fleets, each, strict=True):
-                yield fleet, (_kept(hits, final), _kept(spots, final), _kept(holes, final))
+                yield (
+                    fleet,
+                    (
+                        take(hits, final[hits.line]),
+                        take(spots, final[spots.line]),
+                        take(holes, final[holes.line]),
+                    ),
+                )
 
     def _remoteness(self, x: Floats, y: Floats) -> Floats:
         """Roughly how far a point is from the leg."""
@@ -107,18 +123,23 @@ class Sweep:
         starts = Starts(fleet, self._along, self._across, profile.offsets, high - low)
         first, last = starts.clip(profile.line, profile.begin, profile.end)
         start, piece, obstacle, before = profile.hits(np.flatnonzero(last > first))
-        level, before = fleet.level[obstacle], fleet.level[before]
-        near = np.maximum(first[start], profile.begin[piece] - self._options.reach_m)
-        hazard, anchored = fleet.reaching[level, before], fleet.anchored[level, before]
-        keep = np.flatnonzero((hazard | (anchored > 0)) & (last[start] > near))
-        start, piece, obstacle, level, before, near, hazard, anchored = (
-            x[keep] for x in (start, piece, obstacle, level, before, near, hazard, anchored)
+        before = fleet.level[before]
+        pair = fleet.level[obstacle] * len(fleet.stops) + before
+        hazard, anchored = fleet.reaching.take(pair), fleet.anchored.take(pair)
+        line, far, earliest = (
+            profile.line[piece],
+            last[start],
+            profile.begin[piece] - self._options.reach_m,
         )
-        line, far = profile.line[piece], last[start]
-        share = starts.share(line, near, far)
+        near = np.minimum(np.maximum(first[start], earliest), far)
+        # Most hits have all of their piece's starts within reach, and share that one integral.
+        whole, some = np.zeros(len(first)), np.flatnonzero(last > first)
+        whole[some] = starts.share(profile.line[some], first[some], last[some])
+        share, cut = whole[start], np.flatnonzero(earliest > first[start])
+        share[cut] = starts.share(line[cut], near[cut], far[cut])
 
-        unrepaired = share * hazard * self._adrift.at(np.zeros(1))  # right for a start inside
-        out = np.flatnonzero(hazard & (piece != start))
+        unrepaired = share * hazard * self._adrift.at_once  # right for a start inside
+        out = np.flatnonzero(hazard & (piece != start) & (share > 0))
         target = profile.begin[piece[out]]
         if self._options.distance_from == "ship" or abs(self._across) <= _NEARLY_ALONG:
             unrepaired[out] = starts.unrepaired(
@@ -129,10 +150,10 @@ class Sweep:
             origin = (z - self._along * profile.offsets[line[out]]) / self._across
             unrepaired[out] = share[out] * self._adrift.at(np.maximum(target - origin, 0))
 
-        wrecked, lines = unrepaired * fleet.wrecked[level, before], len(low)
-        totals = np.bincount(np.isfinite(depth[obstacle]) * lines + line, wrecked, 2 * lines)
-        totals = np.append(totals, np.bincount(line, share * anchored, lines))
-        weight = np.bincount(piece, wrecked)
+        wrecked, lines = unrepaired * fleet.wrecked.take(pair), len(low)
+        totals = add_up(np.isfinite(depth[obstacle]) * lines + line, wrecked, 2 * lines)
+        totals = np.append(totals, add_up(line, share * anchored, lines))
+        weight = add_up(piece, wrecked)
         hit = np.flatnonzero(weight)
         on = profile.line[hit]
         marks = Marks(
@@ -147,7 +168,8 @@ class Sweep:
         first, last = starts.clip(
             spans.line[at], spans.begin[at] - self._options.reach_m, spans.end[at]
         )
-        at, first, last = (x[last > first] for x in (at, first, last))
+        some = np.flatnonzero(last > first)
+        at, first, last = at[some], first[some], last[some]
         # Lay the lines end to end for each obstacle, so that starts are counted once for each.
         group = spans.obstacle[at] * len(profile.offsets) + spans.line[at]
         order = np.lexsort((first, group))
@@ -160,8 +182,3 @@ class Sweep:
         first[1:] = np.maximum(first[1:], np.maximum.accumulate(last + shift)[:-1] - shift[1:])
         line = spans.line[at]
         return Holes(line, spans.obstacle[at], starts.share(line, first, np.maximum(first, last)))
-
-
-def _kept(rows: Row, final: Flags) -> Row:
-    keep = final[rows.line]
-    return rows if keep.all() else rows._make(column[keep] for column in rows)

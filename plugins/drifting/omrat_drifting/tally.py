@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from omrat_drifting.fleet import Fleet, Floats, Ints
-from omrat_drifting.sweep import Found, Hits, Holes, Marks, Row
+from omrat_drifting.fleet import Fleet
+from omrat_drifting.sweep import Found, Marks
 from omrat_framework import Candidates, Detail, Lane, Spots
-from omrat_framework.geometry import Chart
+from omrat_framework.geometry import Chart, Floats, Ints, stack
 
 
 class Tally:
@@ -18,9 +18,9 @@ class Tally:
         self._details: list[Detail] = []
 
     def add(self, fleet: Fleet, found: Sequence[Found], bearing: float, rose_share: float) -> None:
-        hits: Hits = _joined([each[0] for each in found])
-        marks: Marks = _joined([each[1] for each in found])
-        holes: Holes = _joined([each[2] for each in found])
+        hits = stack([each[0] for each in found])
+        marks = stack([each[1] for each in found])
+        holes = stack([each[2] for each in found])
         count, levels = len(self._chart.obstacles), len(fleet.stops)
         hole = np.bincount(holes.obstacle, holes.share, count)
         met = (np.bincount(hits.obstacle, minlength=count) > 0) | (hole > 0)
@@ -69,7 +69,7 @@ class Tally:
     def results(self) -> Iterator[Candidates | Detail]:
         if not self._marks:
             return
-        marks: Marks = _joined(self._marks)
+        marks = stack(self._marks)
         order: Ints = np.argsort(marks.obstacle, kind="stable")
         bounds = np.searchsorted(marks.obstacle[order], np.arange(len(self._chart.obstacles) + 1))
         for index, (wrecked, anchored) in sorted(self._sums.items()):
@@ -89,8 +89,4 @@ def _kind(layer: str) -> str:
 
 
 def _ratio(part: Floats, whole: Floats) -> Floats:
-    return np.divide(part, whole, out=np.full(len(part), np.nan), where=whole > 0)
-
-
-def _joined(parts: Sequence[Row]) -> Row:
-    return parts[0]._make(np.concatenate(column) for column in zip(*parts, strict=True))
+    return part / np.where(whole > 0, whole, np.nan)

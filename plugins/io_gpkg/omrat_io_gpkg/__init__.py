@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from omrat_framework import Output, hookimpl
+from omrat_framework import Command, Output, hookimpl
 from omrat_io_gpkg.flat_files import write_csv, write_summary
 from omrat_io_gpkg.results_map import write_map
 
@@ -22,3 +22,14 @@ def omrat_outputs() -> Iterator[Output]:
         filename="results.gpkg",
         write=write_map,
     )
+
+
+def _compare() -> object:
+    from omrat_io_gpkg.compare import compare
+
+    return compare
+
+
+@hookimpl
+def omrat_commands() -> Iterator[Command]:
+    yield Command("compare", help="The change between two folders of results.", load=_compare)

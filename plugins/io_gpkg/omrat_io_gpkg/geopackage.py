@@ -21,6 +21,10 @@ def write_layer(
     import pyogrio.errors
     import pyogrio.raw
 
+    # The file is a scratch copy until it is complete, so it needs no journal and no syncing.
+    quick = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
+    before = {key: pyogrio.get_gdal_config_option(key) for key in quick}
+    pyogrio.set_gdal_config_options(quick)
     try:
         pyogrio.raw.write(
             path,
@@ -37,3 +41,5 @@ def write_layer(
         )
     except (pyogrio.errors.DataSourceError, pyogrio.errors.FeatureError) as error:
         raise OSError(str(error)) from error
+    finally:
+        pyogrio.set_gdal_config_options(before)

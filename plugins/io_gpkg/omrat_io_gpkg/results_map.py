@@ -99,6 +99,7 @@ def _stretches(results: Results) -> tuple[dict[str, Any], Any, str]:
     columns = {
         "layer": _texts([key[0] for key in lines]),
         "obstacle": _texts([key[1] for key in lines]),
+        "stretch": np.array([key[2] for key in lines], int),
         "length_m": shapely.length(np.array(list(lines.values()), object)),
         **_frequencies(results, by_kind, list(lines)),
     }

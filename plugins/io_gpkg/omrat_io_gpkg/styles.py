@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 _HEAT = ("253,219,138", "252,165,80", "237,105,60", "188,44,80", "96,16,100")
 _WATER = ((5, "140,185,220"), (10, "170,205,232"), (20, "200,224,241"), (math.inf, "229,240,249"))
 
+_SYMBOLS = {"waypoints": "marker", "obstacles": "fill"}
+
 Rule = tuple[str, str, Mapping[str, object]]  # label, filter and the symbol's properties
 
 
@@ -27,10 +29,25 @@ def graded(layer: str, accidents: ArrayLike) -> str:
         label = f"1e{low} to 1e{low + 1} a year" if step else f"under 1e{low + 1} a year"
         rules.append((label, " AND ".join(tests), _mark(layer, colour, step)))
     rules.append(("none", "accidents = 0", _mark(layer, "150,150,150", 0)))
-    return _style("marker" if layer == "waypoints" else "line", rules)
+    return _style(_SYMBOLS.get(layer, "line"), rules)
+
+
+def diverging(layer: str, change: ArrayLike) -> str:
+    """Red for more accidents and blue for fewer, stronger within a tenth of the largest change."""
+    large = f"{max(float(np.abs(change).max(initial=0)) / 10, 1e-300):.1e}"
+    rules = [
+        (f"up by {large} or more", f"change >= {large}", _mark(layer, "178,24,43", 4)),
+        ("up", f"change > 0 AND change < {large}", _mark(layer, "244,165,130", 2)),
+        ("same", "change = 0", _mark(layer, "200,200,200", 0)),
+        ("down", f"change < 0 AND change > -{large}", _mark(layer, "146,197,222", 2)),
+        (f"down by {large} or more", f"change <= -{large}", _mark(layer, "33,102,172", 4)),
+    ]
+    return _style(_SYMBOLS.get(layer, "line"), rules)
 
 
 def _mark(layer: str, colour: str, step: int) -> dict[str, object]:
+    if layer == "obstacles":
+        return {"color": f"{colour},110", "outline_color": f"{colour},255"}
     if layer == "waypoints":
         return {"name": "circle", "color": f"{colour},255", "size": 2 + 0.6 * step}
     return {"line_color": f"{colour},255", "line_width": 0.35 + 0.3 * step, "capstyle": "round"}

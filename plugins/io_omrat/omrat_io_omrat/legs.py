@@ -133,7 +133,7 @@ def _offsets(node: Node) -> NDArray[np.float64]:
         values = np.array(node.value, float)
     else:
         values = np.array([item.number(math.nan, finite=False) for item in node.items()], float)
-    return values[np.isfinite(values)]
+    return np.asarray(values[np.isfinite(values)])
 
 
 def _add_turns(junction: Node, legs: dict[str, Leg]) -> None:

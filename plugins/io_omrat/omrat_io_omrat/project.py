@@ -32,7 +32,10 @@ def read(path: Path, options: Options) -> Scenario:
             )
     categories = Categories.read(project.get("ship_categories"))
     legs = read_legs(project, categories)
-    obstacles = [*_depths(project["depths"]), *_structures(project["objects"], options)]
+    obstacles: list[DepthArea | Structure] = [
+        *_depths(project["depths"]),
+        *_structures(project["objects"], options),
+    ]
     settings = read_settings(project, categories, legs)
     extra = {key: node.value for key, node in project.unread().items()}
     for key, value in extra.items():

@@ -109,7 +109,7 @@ def _drifting(drift: Node, categories: Categories, present: set[str]) -> dict[st
     if rates := {name: rate for name, rate in rates.items() if name in present and rate != usual}:
         options["blackout_by_ship_type"] = rates
     if not (rose := drift.get("rose")).blank:
-        options["rose"] = weights = {}
+        weights: dict[str, float] = options.setdefault("rose", {})
         for bearing, node in rose.entries().items():
             key = f"{Node(bearing, node.file, node.place).number(minimum=-360, maximum=360):.12g}"
             weights[key] = weights.get(key, 0) + node.number(0, minimum=0)

@@ -22,7 +22,7 @@ def read_steps(project: Node, categories: Categories) -> list[dict[str, Any]]:
 def _closures(section: Node) -> Iterator[dict[str, Any]]:
     segments = section.entries()
     closed = {name for name, segment in segments.items() if segment.get("suppressed").flag(False)}
-    followers = set()
+    followers: set[str] = set()
     for name, segment in segments.items():
         partners = segment.get("suppressed_with")
         if name in closed and isinstance(partners.value, list):

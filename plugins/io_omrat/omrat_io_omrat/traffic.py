@@ -61,24 +61,24 @@ def read_ships(block: Node, categories: Categories, where: str) -> Ships:
     if not block.entries():
         return Ships(type=[], count=[])
     frequency = block[FREQUENCY]
-    grid = [row.items() for row in frequency.items()]
-    shape = [len(row) for row in grid]
+    grid = frequency.items()
+    shape = [row.size() for row in grid]
     _check_shape(frequency, shape, categories)
     cells = [
         (row, column, count)
         for row, nodes in enumerate(grid)
-        for column, node in enumerate(nodes)
-        if node.value != 0 and (count := node.number(0, minimum=0))
+        for column, value in enumerate(nodes.value or ())
+        if value != 0 and (count := nodes.item(column).number(0, minimum=0))
     ]
 
     def values(name: str) -> list[Node]:
         matrix = block.get(name)
-        rows = [row.items() for row in matrix.items()]
-        if rows and [len(row) for row in rows] != shape:
+        rows = matrix.items()
+        if rows and [row.size() for row in rows] != shape:
             raise matrix.error(
                 "its shape is not that of the frequencies", "Give it the same cells."
             )
-        return [rows[row][column] if rows else Node(None) for row, column, _ in cells]
+        return [rows[row].item(column) if rows else Node(None) for row, column, _ in cells]
 
     scaling = np.array([_measure(node, zero=0.0) for node in values("Scaling (%)")])
     scaling[np.isnan(scaling)] = 100

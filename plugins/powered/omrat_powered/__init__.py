@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from omrat_framework import AccidentModel, Candidates, Detail, Kind, Lane, Scenario, hookimpl, warn
+from omrat_framework.geometry import take
 from omrat_framework.reading import located
 from omrat_powered.options import Options
 from omrat_powered.rays import cast_rays
@@ -25,9 +26,10 @@ def units(scenario: Scenario, options: Options) -> tuple[Lane, ...]:
     options.report(scenario)
     with located(place="models.powered.flows"):
         for flow in options.flows:
-            scenario.leg(flow.leg)
+            scenario.legs_named(flow.leg)
     for waypoint in scenario.waypoints if scenario.chart.obstacles else ():
-        if len(waypoint.arriving) == 2 and waypoint.movements[0].turn < math.radians(10):
+        turns = [move.turn for move in waypoint.movements]
+        if len(waypoint.arriving) == 2 and max(turns, default=math.pi) < math.radians(10):
             warn(
                 "Waypoints that turn by less than 10 degrees count as turns to miss, "
                 "and powered rays start afresh there",
@@ -45,8 +47,8 @@ def compute(scenario: Scenario, options: Options, unit: Lane) -> Iterator[Candid
     for classes, only, widen in options.groups(chart, ships.air_draught, ships.beam):
         stops = cast_rays(lane, classes, chart, only, widen, options)
         tally.add(stops, classes)
-        inside = stops.take(stops.distance < 1e-3)
-        aground += inside.mass @ inside.stopped(draught[classes]) @ ships.count[classes]
+        inside = take(stops, stops.distance < 1e-3)
+        aground += float(inside.mass @ inside.stopped(draught[classes]) @ ships.count[classes])
     yield from tally.results(chart)
     if (share := aground / ships.count.sum()) > 1e-9:
         warn(

@@ -55,7 +55,7 @@ class Options(Limits, HazardOptions):
         own = [
             x
             for x in self.flows
-            if x.leg == lane.leg.id and x.direction in ("both", lane.direction)
+            if lane.leg.named(x.leg) and x.direction in ("both", lane.direction)
         ]
         settings = [*reversed(own), self]
         intervals = [

@@ -3,15 +3,19 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from omrat_framework import Lane
-from omrat_framework.geometry import Chart, integrate_strips, subdivide
+from omrat_framework.geometry import (
+    Chart,
+    Flags,
+    Floats,
+    Ints,
+    integrate_strips,
+    stack,
+    subdivide,
+    take,
+)
 from omrat_powered.options import Options
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.intp]
-Flags = NDArray[np.bool_]
 
 
 class Stops(NamedTuple):
@@ -30,9 +34,6 @@ class Stops(NamedTuple):
     distance: Floats  # from the start of the lane
     begin: Floats  # on the obstacle's outline
     end: Floats
-
-    def take(self, which: Flags | Ints) -> "Stops":
-        return Stops._make(column[which] for column in self)
 
     def stopped(self, draught: Floats) -> Flags:
         """(entries, classes): whether this is where that class ends up."""
@@ -85,7 +86,7 @@ def cast_rays(
             np.append(profile.begin[hits.piece], far),
             *(np.append(x, 0 * far) for x in profile.stations(hits.piece, low[line], high[line])),
         )
-        return stops, totals(stops.take(np.arange(len(line))), len(low))
+        return stops, totals(take(stops, np.arange(len(line))), len(low))
 
     def totals(stops: Stops, strips: int) -> Floats:
         """What must come out right for shoals and for structures: the two categories, and the
@@ -110,5 +111,4 @@ def cast_rays(
     casts = integrate_strips(
         np.concatenate([edges, *marks]), cast, options.tolerance, 1e-15 * count.sum()
     )
-    kept = [stops.take(final[stops.strip]) for stops, final in casts]
-    return Stops._make(np.concatenate(column) for column in zip(*kept, strict=True))
+    return stack([take(stops, final[stops.strip]) for stops, final in casts])

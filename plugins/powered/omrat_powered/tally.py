@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from omrat_framework import Candidates, Detail, Lane, Spots
-from omrat_framework.geometry import Chart
+from omrat_framework.geometry import Chart, Flags, Floats, take
 from omrat_powered.options import Options
-from omrat_powered.rays import Flags, Floats, Stops, unnoticed
+from omrat_powered.rays import Stops, unnoticed
 
 
 class Tally:
@@ -25,7 +25,7 @@ class Tally:
         order = np.argsort(keys, kind="stable")
         for rows in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
             obstacle, beyond = divmod(int(keys[rows[0]]), 2)
-            part = stops.take(rows)
+            part = take(stops, rows)
             distance = past[rows] if beyond else part.distance
             mass = part.mass[:, None] * (part.stopped(self._draught) & classes)
             hitting = mass * unnoticed(distance[:, None], self._recovery) if beyond else mass

@@ -1,4 +1,4 @@
-"""Text, tables and progress in the terminal."""
+"""For command plugins: text, tables and progress in the terminal."""
 
 import re
 import sys
@@ -9,6 +9,8 @@ from contextlib import contextmanager
 import click
 
 from omrat_framework._run.workers import Progress
+
+__all__ = ["frequency", "progress_bar", "return_period", "say", "say_table"]
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _QUIET_SECONDS = 5

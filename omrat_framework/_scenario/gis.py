@@ -1,0 +1,105 @@
+"""Structures and extra layers from the files that a study names."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from omrat_framework._errors import InputError, located
+from omrat_framework._plugins.options import option
+from omrat_framework._scenario.features import Feature, Structure
+from omrat_framework._scenario.placing import simple_parts
+from omrat_framework._scenario.scenario import Scenario
+from omrat_framework.reading._cells import Columns, Row
+from omrat_framework.reading._source import Source
+
+_ID: Columns = {"id": ()}
+_STRUCTURE: Columns = {
+    **_ID,
+    "diameter_m": ("diameter",),
+    "width_m": ("width",),
+    "clearance_m": ("clearance",),
+}
+_SIDES = 32  # of a circle, whose width is then within 0.3% from every side
+
+
+def identity(row: Row, number: int) -> str:
+    """A feature's id: its own, else its name, else its number in the file."""
+    name = row.value.get("name", row.value.get("Name", row.value.get("NAME")))
+    return row.get("id").text("") or str(name or "").strip() or str(number)
+
+
+def extras(row: Row) -> dict[str, Any]:
+    """The cells of a row that nothing has asked for."""
+    return {key: cell.value for key, cell in row.unread().items() if not cell.blank}
+
+
+def footprint(geometry: BaseGeometry, diameter: float | None, width: float | None) -> BaseGeometry:
+    """Points as circles, lines as strips, and areas as they are. All in metres."""
+    areas = []
+    for part in simple_parts(geometry):
+        if isinstance(part, shapely.Point):
+            if not (size := diameter or width):
+                raise InputError("a point has no size", "Set diameter_m, here or as a column.")
+            # The polygon with the circle's perimeter has its mean width too.
+            radius = size / 2 * (math.pi / _SIDES) / math.sin(math.pi / _SIDES)
+            part = part.buffer(radius, quad_segs=_SIDES // 4)
+        elif not isinstance(part, shapely.Polygon):
+            if not (size := width or diameter):
+                raise InputError("a line has no width", "Set width_m, here or as a column.")
+            part = part.buffer(size / 2, cap_style="flat", join_style="mitre")
+        areas.append(part)
+    if len(areas) > 1 and shapely.is_valid(areas).all():
+        return shapely.union_all(areas)
+    return areas[0] if len(areas) == 1 else shapely.GeometryCollection(areas)
+
+
+@attrs.frozen(slots=False)
+class Sizes:
+    diameter_m: float | None = option(
+        None, help="The size of points.", unit="m", above=0, maximum=1e5
+    )
+    width_m: float | None = option(None, help="The width of lines.", unit="m", above=0, maximum=1e5)
+    clearance_m: float | None = option(
+        None, help="Ships with less air draught pass under. Unset is solid.", unit="m", minimum=0
+    )
+
+
+@attrs.frozen
+class StructureSource(Source, Sizes):
+    """A layer of structures. Its columns of the same names override the sizes given here."""
+
+    def add_to(self, scenario: Scenario) -> Scenario:
+        layer = self.features(_STRUCTURE, usual="structures")
+        with located(self.path):
+            placed = [
+                scenario.place(x, layer.crs, row.place)
+                for row, x in zip(layer.rows, layer.geometries, strict=True)
+            ]
+            return scenario.adding(self._structures(layer.rows, placed), crs=scenario.frame.crs)
+
+    def _structures(self, rows: list[Row], geometries: list[BaseGeometry]) -> Iterator[Structure]:
+        for number, (row, geometry) in enumerate(zip(rows, geometries, strict=True), 1):
+            diameter, width, clearance = (
+                row.get(name).number(getattr(self, name) or 0, minimum=0, maximum=1e5) or None
+                for name in ("diameter_m", "width_m", "clearance_m")
+            )
+            with located(row.file, row.place):
+                area = footprint(geometry, diameter, width)
+            yield Structure(identity(row, number), area, clearance, attributes=extras(row))
+
+
+def add_layer(scenario: Scenario, name: str, source: Source) -> Scenario:
+    """The scenario with the features of a file as an extra layer."""
+    if name in ("depths", "structures"):
+        raise InputError(f"an extra layer cannot be called {name!r}", "Choose another name.")
+    layer = source.features(_ID, usual=name)
+    features = [
+        Feature(name, identity(row, number), geometry, attributes=extras(row))
+        for number, (row, geometry) in enumerate(zip(layer.rows, layer.geometries, strict=True), 1)
+    ]
+    with located(source.path):
+        return scenario.adding(features, crs=layer.crs)

@@ -1,0 +1,94 @@
+"""More ships, fewer ships, or ships on another route."""
+
+from typing import Literal
+
+import attrs
+import numpy as np
+
+from omrat_framework import Flow, InputError, Lane, Scenario, Selection, Ships, option, warn
+
+
+@attrs.frozen
+class Scale(Selection):
+    factor: float = option(help="What to multiply the counts by.", minimum=0, maximum=1e6)
+
+
+def scale_traffic(scenario: Scenario, options: Scale) -> Scenario:
+    """Multiply the number of ships: all of them, or by type, length or leg."""
+    options.report_misses(scenario, "step scale_traffic")
+
+    def scaled(lane: Lane) -> Flow:
+        count = lane.ships.count * np.where(options.picks(lane), options.factor, 1)
+        return attrs.evolve(lane.flow, ships=attrs.evolve(lane.ships, count=count))
+
+    return scenario.with_flows(scaled)
+
+
+@attrs.frozen
+class Move:
+    to_leg: str = option(help="The leg that takes the ships.")
+    direction: Literal["forward", "reverse", "both"] = option("both", help="Which ships to move.")
+    to_direction: Literal["forward", "reverse", "same", "opposite"] | None = option(
+        None, help="Which way they sail there. Unset: the way nearer their old course."
+    )
+    share: float = option(1.0, help="The share of them to move.", minimum=0, maximum=1)
+
+    def target(self, lane: Lane, scenario: Scenario) -> Lane:
+        lanes = scenario.leg(self.to_leg).lanes
+        if self.to_direction is None:
+            nearer = min(lanes, key=lane.angle_to)
+            if lane.angle_to(nearer) > np.radians(75):
+                raise InputError(
+                    f"leg {self.to_leg} runs across leg {lane.leg.id}, so the way is unclear",
+                    "Set to_direction.",
+                )
+            return nearer
+        ways = {"same": lane.direction, "opposite": lane.opposite.direction}
+        return lanes[ways.get(self.to_direction, self.to_direction) == "reverse"]
+
+
+@attrs.frozen
+class Close:
+    leg: str = option(help="The leg to close.")
+    move: tuple[Move, ...] = option(
+        (), help="Where its ships go: one entry for each leg of a detour."
+    )
+
+
+def close_leg(scenario: Scenario, options: Close) -> Scenario:
+    """Close a leg and move its ships to others, where they keep their size and speed."""
+    closed = scenario.leg(options.leg)
+    added: dict[Lane, list[Ships]] = {}
+    for lane in closed.lanes:
+        moves = [move for move in options.move if move.direction in ("both", lane.direction)]
+        for move in moves:
+            target = move.target(lane, scenario)
+            if target.leg is closed or target.leg.closed:
+                raise InputError(f"leg {target.leg.id} is closed", "Move the ships to an open leg.")
+            if lane.flow.has_traffic and target.flow.lateral is None:
+                raise InputError(
+                    f"{target} has no lateral distribution for the ships it takes", "Give it one."
+                )
+            added.setdefault(target, []).append(
+                attrs.evolve(lane.ships, count=lane.ships.count * move.share)
+            )
+        lost = lane.ships.count.sum() * (1 - sum(move.share for move in moves))
+        if lost > 1e-6:
+            warn(
+                "Ships of closed legs that are moved nowhere leave the study",
+                f"{lane} ({lost:,.0f} a year)",
+            )
+
+    def changed(lane: Lane) -> Flow:
+        if lane.leg is closed:
+            return attrs.evolve(lane.flow, ships=lane.ships.take(np.zeros(0, int)), turns={})
+        # Shares into the closed leg no longer hold, so that flow's are estimated afresh.
+        turns = {} if lane.flow.turns.get(closed.id) else lane.flow.turns
+        return attrs.evolve(
+            lane.flow, ships=Ships.join([lane.ships, *added.get(lane, [])]), turns=turns
+        )
+
+    legs = scenario.with_flows(changed).legs
+    return attrs.evolve(
+        scenario, legs=[attrs.evolve(x, closed=True) if x.id == closed.id else x for x in legs]
+    )

@@ -1,0 +1,53 @@
+from typing import NamedTuple
+
+import pytest
+
+from omrat_framework._cli import main
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch, tmp_path):
+    """Runs `omrat` in this process, in a scratch folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return Outcome(stop.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def refused(cli):
+    """Runs `omrat`, expects exit 2 with a single message, and returns that."""
+
+    def run(*arguments):
+        status, _, err = cli(*arguments)
+        lines = [line for line in err.splitlines() if not line.endswith(" done")]
+        assert (status, len(lines)) == (2, 1), err
+        return lines[0]
+
+    return run
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    """Makes a module look like an installed distribution with an entry point."""
+    site = tmp_path / "site"
+    site.mkdir()
+    monkeypatch.syspath_prepend(site)
+
+    def run(name, source):
+        (site / f"{name}.py").write_text(source)
+        (info := site / f"{name}-1.2.dist-info").mkdir()
+        (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1.2\n")
+        (info / "entry_points.txt").write_text(f"[omrat.plugins]\n{name} = {name}\n")
+
+    return run

@@ -1,0 +1,121 @@
+import math
+import pickle
+
+import attrs
+import pytest
+import shapely
+
+import omrat_framework as omrat
+from omrat_framework import KNOT, DepthArea, InputError, Leg, Scenario, Ships, Study
+from omrat_framework.testing import example, leg, scenario, ships
+from support import CASES, close, totals, warning
+
+NAN = math.nan
+
+
+def test_nothing_in_a_scenario_can_be_changed():
+    shared = pickle.loads(pickle.dumps(example(), protocol=5))
+    with pytest.raises(attrs.exceptions.FrozenInstanceError):
+        shared.legs[0].id = "other"
+    with pytest.raises(ValueError, match="read-only"):
+        shared.legs[0].forward.ships.count[0] = 1
+    with pytest.raises(TypeError):
+        shared.attributes["key"] = 1
+
+
+def test_gaps_are_filled_and_counted():
+    fleet = ships(
+        [1, 3, 5, 7, 9],
+        type=["A", "A", "A", "B", "C"],
+        knots=[10, 14, NAN, 20, NAN],
+        length=[100, 100, 100, NAN, 100],
+        beam=NAN,
+        draught=[NAN, 5, 5, 5, 5],
+    )
+    plan = Study(scenario(leg(forward=fleet))).base
+    filled = plan.scenario.lanes[0].ships
+    assert filled.speed / KNOT == close([10, 14, 13, 20, (10 + 42 + 140) / 11])
+    assert (filled.length[3], filled.beam[0], filled.draught[0]) == close(
+        (50, 0.8 * 100**0.68, 0.17 * 100**0.76)
+    )
+    for name, count in (("speed", 2), ("length", 1), ("beam", 5), ("draught", 1)):
+        assert f"({count}):" in warning(plan, f"unknown {name}")
+
+
+def test_a_flow_with_no_speed_at_all_needs_a_setting():
+    unknown = scenario(leg(forward=ships(knots=NAN)))
+    with pytest.raises(InputError, match=r"leg 1 forward.*ships\.unknown_speed_knots"):
+        Study(unknown)
+    plan = Study(unknown, settings={"ships.unknown_speed_knots": 9}).base
+    assert plan.scenario.lanes[0].ships.speed == close([9 * KNOT])
+
+
+@pytest.mark.parametrize(
+    ("name", "group"),
+    [
+        ("High speed craft (HSC)", "fast ferry"),
+        ("Ro-Ro passenger", "passenger"),
+        ("Crude oil tanker", "tanker"),
+        ("Bulk carrier", "cargo"),
+        ("Port Tender", "other"),
+    ],
+)
+def test_groups_follow_from_names(name, group):
+    assert Ships(type=[name], count=[1]).group[0] == group
+
+
+@pytest.mark.parametrize(
+    ("wkt", "area"),
+    [
+        ("POLYGON ((0 0, 2 2, 2 0, 0 2, 0 0))", 2),
+        ("MULTIPOLYGON (((0 0, 2 0, 2 2, 0 2, 0 0)), ((1 1, 3 1, 3 3, 1 3, 1 1)))", 7),
+        ("POLYGON ((0 0, 3 0, 3 3, 0 3, 0 0), (0 1, 1 1, 1 2, 0 2, 0 1))", 8),
+    ],
+)
+def test_repair_keeps_all_that_was_drawn(wkt, area):
+    with pytest.warns(UserWarning, match="repaired"):
+        repaired = scenario(leg(), DepthArea("d", shapely.from_wkt(wkt), 0))
+    assert repaired.depths[0].geometry.area == close(area)
+
+
+@pytest.mark.parametrize(("gap", "waypoints"), [(0.9, 3), (1.1, 4)])
+def test_ends_within_a_metre_share_a_waypoint(gap, waypoints):
+    assert len(scenario(leg(), leg("2", (gap, 10_000), (9000, 10_000))).waypoints) == waypoints
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "crs"),
+    [
+        ((14, 55), (15, 55), "EPSG:32633"),
+        ((179.8, -17), (-179.9, -17), "EPSG:32760"),
+        ((179.9, 52), (-179.7, 52), "EPSG:32601"),
+    ],
+)
+def test_work_is_done_in_the_zone_of_the_centre(start, end, crs):
+    assert Scenario.build([Leg("1", start, end)]).frame.crs == crs
+
+
+def test_another_metric_crs_gives_the_same_result():
+    path = CASES / "strait_with_bend.omrat"
+    results = omrat.run(path, settings={"scenario.crs": "EPSG:3006"})
+    assert results.provenance["crs"] == "EPSG:3006"
+    assert results.totals == close(totals(path), rel=0.005)
+
+
+@pytest.mark.parametrize("crs", ["EPSG:3857", "EPSG:4326", "EPSG:2263", "nonsense"])
+def test_a_crs_without_true_metres_is_refused(crs):
+    with pytest.raises(InputError, match=r"scenario\.crs"):
+        Study(CASES / "fork.omrat", settings={"scenario.crs": crs})
+
+
+def test_swapped_axes_do_not_read_as_an_empty_sea():
+    with pytest.raises(InputError, match=r"depths bank.*order of the axes"):
+        Scenario.build(
+            [Leg("1", (14, 55), (15, 55))], [DepthArea("bank", shapely.box(55, 14, 56, 15), 0)]
+        )
+
+
+def test_legs_on_top_of_each_other_are_warned_of():
+    assert "1 and 2" in warning(
+        Study(scenario(leg(), leg("2", (0, 2000), (0, 4000)))).base, "on top"
+    )

@@ -1,0 +1,146 @@
+import attrs
+import pytest
+import shapely
+
+from omrat_framework import KNOT, InputError
+from omrat_framework.testing import example, leg, scenario, ships
+from support import after, close, save, totals, warning, wkt_box
+
+
+def counts(plan):
+    return {str(lane): list(lane.ships.count) for lane in plan.scenario.lanes}
+
+
+def test_scaling_by_type_and_leg():
+    found = counts(
+        after(
+            example(),
+            {"use": "scale_traffic", "factor": 2, "ship_types": "tanker", "legs": ["west"]},
+        )
+    )
+    assert (found["leg west reverse"], found["leg east reverse"]) == (
+        [3000, 800, 800],
+        [3000, 800, 400],
+    )
+
+
+def test_closing_a_leg_equals_drawing_the_waterway_without_it():
+    base = example()
+    south, west, _ = base.legs
+    moved = after(
+        base,
+        {"use": "close_leg", "leg": "east", "move": [{"to_leg": "west", "to_direction": "same"}]},
+    )
+    doubled = after(
+        attrs.evolve(base, legs=[south, west]),
+        {"use": "scale_traffic", "factor": 2, "legs": "west"},
+    )
+    assert totals(moved.scenario) == close(totals(doubled.scenario))
+    assert not moved.warnings
+
+
+def test_moved_ships_keep_their_way_on_a_leg_drawn_backwards():
+    base = scenario(leg("a"), leg("b", (3000, 10_000), (3000, 0), ships(5)))
+    plan = after(base, {"use": "close_leg", "leg": "a", "move": [{"to_leg": "b", "share": 0.6}]})
+    assert counts(plan) == {"leg b forward": [5], "leg b reverse": [600]}
+    assert "400 a year" in warning(plan, "moved nowhere")
+
+
+def test_a_speed_limit_splits_the_classes_that_it_slows():
+    base = scenario(leg(forward=ships([100, 200], knots=[8, 16])))
+    slowed = (
+        after(base, {"use": "speed_limit", "limit_knots": 10, "compliance": 0.75})
+        .scenario.lanes[0]
+        .ships
+    )
+    assert (list(slowed.count), list(slowed.speed / KNOT)) == (
+        close([100, 150, 50]),
+        close([8, 10, 16]),
+    )
+
+
+def test_zones_on_parts_of_a_leg_keep_the_passage_time():
+    base = scenario(leg(forward=ships(100, knots=20)))
+    second = {"limit_knots": 5, "compliance": 0.5, "area": wkt_box(base, -900, 8000, 900, 9000)}
+    plan = after(
+        base,
+        {
+            "use": "speed_limit",
+            "limit_knots": 10,
+            "area": wkt_box(base, -900, -50, 900, 3000),
+            "also": [second],
+        },
+    )
+    slowed = plan.scenario.lanes[0].ships
+    assert KNOT / slowed.speed == close(
+        [0.3 / 10 + 0.1 / 5 + 0.6 / 20, 0.3 / 10 + 0.7 / 20], rel=1e-4
+    )
+    assert list(slowed.count) == [50, 50] and warning(plan, "part of a leg")
+
+
+def test_structures_come_from_wkt_or_a_file_and_go_by_id_or_area(tmp_path):
+    base = scenario(leg())
+    path = save(tmp_path / "farm.csv", "id,lon,lat,diameter_m\nT1,15.01,55.01,\nT2,15.02,55.01,12")
+    farm = {"use": "add_structures", "path": path, "crs": "EPSG:4326", "diameter_m": 8}
+    bridge = {
+        "use": "add_structures",
+        "id": "bridge",
+        "wkt": "LINESTRING (15 55, 15 55.01)",
+        "width_m": 20,
+        "clearance_m": 40,
+    }
+    one, two, deck = after(base, farm, bridge).scenario.structures
+    assert (one.geometry.length, two.geometry.length) == close(
+        (8 * 3.14159, 12 * 3.14159), rel=1e-5
+    )
+    assert (deck.geometry.area, deck.clearance) == close((20 * 1113.2, 40), rel=1e-3)
+    for removal, left in (
+        ({"ids": ["T*"]}, ["bridge"]),
+        ({"area": wkt_box(base, -50, 0, 700, 2000)}, ["T2"]),
+    ):
+        assert [
+            x.id
+            for x in after(
+                base, farm, bridge, {"use": "remove_structures", **removal}
+            ).scenario.structures
+        ] == left
+    with pytest.raises(InputError, match="Did you mean 'bridge'"):
+        after(base, bridge, {"use": "remove_structures", "ids": "brige"})
+
+
+def test_an_extra_layer_keeps_its_attributes(tmp_path):
+    feature = {
+        "type": "Feature",
+        "properties": {"id": "link", "kV": 400},
+        "geometry": {"type": "LineString", "coordinates": [[15, 55], [15.1, 55]]},
+    }
+    path = save(tmp_path / "cables.geojson", {"type": "FeatureCollection", "features": [feature]})
+    (cable,) = after(
+        scenario(leg()), {"use": "add_layer", "name": "cables", "path": path}
+    ).scenario.layer("cables")
+    assert (cable.id, dict(cable.attributes)) == ("link", {"kV": 400})
+    assert cable.geometry.distance(shapely.Point(0, 0)) < 1e-6
+
+
+def test_snapping_joins_ends_at_their_middle_and_spares_short_legs():
+    base = scenario(
+        leg("a"),
+        leg("b", (200, 10_000), (9000, 10_000)),
+        leg("short", (9000, 10_000), (9000, 10_300)),
+    )
+    plan = after(base, {"use": "snap_legs"})
+    a, b, short = plan.scenario.legs
+    assert (a.end, b.start, short.length) == ((100, 10_000), (100, 10_000), 300)
+    assert totals(plan.scenario)["bend"] > 0 and not plan.warnings
+
+
+def test_snapping_to_a_middle_cuts_that_leg_and_its_id_still_selects_it():
+    base = scenario(leg("main"), leg("side", (-5000, 4000), (150, 4000)))
+    plan = after(base, {"use": "snap_legs"}, {"use": "scale_traffic", "factor": 2, "legs": "main"})
+    assert [(x.id, x.end) for x in plan.scenario.legs] == [
+        ("main.1", (0, 4000)),
+        ("main.2", (0, 10_000)),
+        ("side", (0, 4000)),
+    ]
+    assert list(counts(plan).values()) == [[2000], [2000], [1000]]
+    assert totals(plan.scenario)["merging"] > 0
