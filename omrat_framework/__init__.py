@@ -4,6 +4,7 @@ The public names are those in `__all__` here and in the submodules without an un
 """
 
 from omrat_framework._errors import InputError, PluginError
+from omrat_framework._extras import require
 from omrat_framework._notices import warn
 from omrat_framework._plugins.hooks import hookimpl
 from omrat_framework._plugins.options import option
@@ -18,6 +19,7 @@ from omrat_framework._plugins.records import (
 )
 from omrat_framework._plugins.registry import Plugins
 from omrat_framework._plugins.tables import Adjustment, CausationTable
+from omrat_framework._run.convert import Settings, read_scenario, write_scenario
 from omrat_framework._run.files import staged
 from omrat_framework._run.findings import Candidates, Detail, Spots
 from omrat_framework._run.results import Results
@@ -30,7 +32,7 @@ from omrat_framework._scenario.lateral import Lateral, Mixture, Normal, Uniform
 from omrat_framework._scenario.legs import Flow, Lane, Leg
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._scenario.selection import Selection
-from omrat_framework._scenario.ships import Ships
+from omrat_framework._scenario.ships import Ships, ship_group
 from omrat_framework._scenario.waypoints import Movement, Waypoint
 from omrat_framework._table import Table
 from omrat_framework._units import HOUR, KNOT, YEAR
@@ -67,6 +69,7 @@ __all__ = [
     "Results",
     "Scenario",
     "Selection",
+    "Settings",
     "Ships",
     "Spots",
     "Step",
@@ -77,7 +80,11 @@ __all__ = [
     "Waypoint",
     "hookimpl",
     "option",
+    "read_scenario",
+    "require",
     "run",
+    "ship_group",
     "staged",
     "warn",
+    "write_scenario",
 ]

@@ -36,4 +36,4 @@ def normal_cdf(t: ArrayLike) -> Floats:
     step = x.astype(np.intp)
     x -= step
     tail = np.exp(((_A[step] * x + _B[step]) * x + _C[step]) * x + _D[step])
-    return np.asarray(np.abs(np.heaviside(t, 0) - tail))
+    return np.asarray(np.abs(np.sign(np.maximum(t, 0)) - tail))

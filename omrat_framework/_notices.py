@@ -47,6 +47,14 @@ def collecting() -> Iterator[list[Notice]]:
         _sink.reset(token)
 
 
+@contextmanager
+def gathered() -> Iterator[None]:
+    """Hold back the warnings given inside, so that outside a run they are counted too."""
+    with collecting() as notices:
+        yield
+    replay(notices)
+
+
 def counted(notices: Iterable[Notice]) -> tuple[str, ...]:
     sorts: dict[tuple[str, str], list[str]] = {}
     for problem, where, remedy in dict.fromkeys(notices):

@@ -1,26 +1,34 @@
 """For plugins that take tables and GIS layers from the user's files."""
 
+from omrat_framework._geopackage import write_layer
+from omrat_framework._scenario.features import COVERAGE
 from omrat_framework._scenario.gis import (
-    Sizes,
+    LEGS,
     StructureSource,
     add_layer,
     extras,
     footprint,
     identity,
+    read_legs,
 )
-from omrat_framework.reading._cells import Columns, Row
-from omrat_framework.reading._source import Source, list_layers, read_layer
+from omrat_framework.reading._cells import Columns, Row, heading
+from omrat_framework.reading._source import Source, has_geometry, list_layers, read_layer
 
 __all__ = [
+    "COVERAGE",
+    "LEGS",
     "Columns",
     "Row",
-    "Sizes",
     "Source",
     "StructureSource",
     "add_layer",
     "extras",
     "footprint",
+    "has_geometry",
+    "heading",
     "identity",
     "list_layers",
     "read_layer",
+    "read_legs",
+    "write_layer",
 ]

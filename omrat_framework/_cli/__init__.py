@@ -8,7 +8,7 @@ from typing import NoReturn
 
 import click
 
-from omrat_framework._cli import check, new_plugin, plugins, run, schema
+from omrat_framework._cli import check, convert, new_plugin, plugins, run, schema
 from omrat_framework._errors import InputError, PluginError
 from omrat_framework._notices import collecting, counted
 from omrat_framework._plugins.records import Command
@@ -31,7 +31,14 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[run.run, check.check, plugins.plugins, schema.schema, new_plugin.new_plugin],
+    commands=[
+        run.run,
+        check.check,
+        convert.convert,
+        plugins.plugins,
+        schema.schema,
+        new_plugin.new_plugin,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="omrat-framework")

@@ -33,7 +33,7 @@ def study_schema(plugins: Plugins) -> dict[str, Any]:
     scenario = schema_of(ScenarioSettings)["properties"]
     scenario["format"]["enum"] = [name for name, x in plugins.all(Format).items() if x.read]
     for format in plugins.all(Format).values():
-        scenario = schema_of(format.options)["properties"] | scenario
+        scenario = (schema_of(format.options)["properties"] if format.read else {}) | scenario
     sections = {
         "ships": schema_of(Estimates),
         "causation": _table(causation),

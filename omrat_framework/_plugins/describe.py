@@ -42,7 +42,9 @@ def _schema(hint: Any, spec: Spec) -> dict[str, Any]:
     if origin is Literal:
         return {"enum": list(arguments)}
     if origin in (tuple, list, Sequence):
-        return {"type": "array", "items": _schema(arguments[0], spec)}
+        item = _schema(arguments[0], spec)  # one alone stands for a list of one
+        listed = {"type": "array", "items": item}
+        return {"anyOf": [listed, item]} if "anyOf" in item or not item else listed
     if origin in (dict, Mapping):
         return {"type": "object", "additionalProperties": _schema(arguments[1], spec)}
     if hint not in _TYPES:
@@ -95,7 +97,7 @@ def _entry(record: Any, plugins: Plugins) -> dict[str, Any]:
     if isinstance(record, Format):
         entry |= {
             "suffixes": record.suffixes,
-            "reads": bool(record.read),
+            "reads": bool(record.read or record.chart),
             "writes": bool(record.write),
         }
     if isinstance(record, Record):

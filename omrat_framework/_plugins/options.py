@@ -6,7 +6,7 @@ import typing
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal, TypeVar, get_args, get_origin
+from typing import Any, Literal, TypeVar, cast, get_args, get_origin
 
 import attrs
 
@@ -99,6 +99,8 @@ def configure(
 
     `siblings` are keys of the same table that are read elsewhere, offered for a misspelling.
     """
+    if isinstance(node.value, str | Path) and "path" in attrs.fields_dict(cast(Any, cls)):
+        node = Node({"path": node.value}, node.file, node.place, node.folder)
     entries = {folded(key): child for key, child in node.entries().items()}
     values: dict[str, Any] = {}
     missing = []
@@ -131,8 +133,6 @@ def _convert(hint: Any, node: Node, spec: Spec, current: Any) -> Any:
     if attrs.has(hint):
         if isinstance(node.value, hint):
             return node.value
-        if isinstance(node.value, str | Path) and "path" in attrs.fields_dict(hint):
-            node = Node({"path": node.value}, node.file, node.place, node.folder)
         return configure(hint, node, current if isinstance(current, hint) else None)
     if origin is Literal:
         return node.choice(arguments)
@@ -146,6 +146,8 @@ def _convert(hint: Any, node: Node, spec: Spec, current: Any) -> Any:
         if hint is int and not number.is_integer():
             raise node.error(f"{number:g} is not a whole number", "Give a whole number.")
         return hint(number)
+    if hint is Node:
+        return node
     if hint is Any:
         return freeze(node.value)
     readers: dict[type, Callable[[], Any]] = {bool: node.flag, str: node.text, Path: node.path}
@@ -182,6 +184,8 @@ def _tagged(members: list[Any], node: Node, current: Any) -> Any:
 
 def plain(value: Any) -> Any:
     """Options and settings as JSON can hold them."""
+    if isinstance(value, Node):
+        return plain(value.value)
     if attrs.has(type(value)):
         return {
             field.name: plain(getattr(value, field.name)) for field in attrs.fields(type(value))

@@ -12,9 +12,10 @@ from typing import Any
 
 import attrs
 
-from omrat_framework._plugins.options import NoOptions
+from omrat_framework._plugins.options import NoOptions, configure
 from omrat_framework._scenario.lateral import Lateral
 from omrat_framework._scenario.scenario import Scenario
+from omrat_framework.reading._node import Node
 
 
 @cache
@@ -125,11 +126,27 @@ class DistributionFitter(Record):
 
 @attrs.frozen(eq=False, kw_only=True)
 class Format(Record):
-    """Reads or writes scenarios in the files that end in one of `suffixes`."""
+    """Reads or writes scenarios in the files that end in one of `suffixes`.
+
+    A format of charts has `chart` instead, which adds to a scenario what the file in
+    `options.path` holds. Unless it `holds_steps`, a writer gets the scenario after its steps.
+    """
 
     suffixes: tuple[str, ...] = attrs.field(converter=_names, default=())
     read: Callable[..., Scenario] | None = takes("path", "options", "plugins", default=None)
-    write: Callable[..., None] | None = takes("scenario", "path", "options", default=None)
+    write: Callable[..., None] | None = takes(
+        "scenario", "path", "options", "settings", default=None
+    )
+    chart: Callable[..., Scenario] | None = takes("scenario", "options", default=None)
+    holds_steps: bool = False
+
+    def add_chart(self, scenario: Scenario, entry: Node) -> Scenario:
+        """Add the chart that an entry of a study names: a path, or a table of options."""
+        assert self.chart is not None
+        added: Scenario = call(
+            self.chart, scenario=scenario, options=configure(self.options, entry)
+        )
+        return added
 
 
 @attrs.frozen(eq=False, kw_only=True)

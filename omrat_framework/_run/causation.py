@@ -17,6 +17,7 @@ from omrat_framework.reading._node import Node, folded
 from omrat_framework.reading._text import read_toml
 
 DEFAULT_TABLE = "iala"
+BY_NAME = "chosen by name"  # where a published adjustment is said to come from
 _MAX_DEPTH = 20
 
 
@@ -91,7 +92,7 @@ def resolve_causation(carried: Node, layers: Sequence[Node], plugins: Plugins) -
             adjustment = plugins.get(Adjustment, node.text())
         # A scenario file may already divide passenger ships by 20, which must not happen twice.
         rules = [rule for rule in rules if rule.adjustment.name != adjustment.name]
-        rules.append(resolver.rule(adjustment, "chosen by name", adjustment.source, node))
+        rules.append(resolver.rule(adjustment, BY_NAME, adjustment.source, node))
     return Causation(
         chain[0].table.name, resolver.factors(changes + chain), tuple(rules), tuple(resolver.files)
     )

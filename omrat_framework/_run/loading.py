@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from omrat_framework._errors import InputError, located
+from omrat_framework._errors import located
 from omrat_framework._plugins.options import configure, option, plain
 from omrat_framework._plugins.records import Format
 from omrat_framework._plugins.registry import Plugins
@@ -34,7 +34,7 @@ class PluginSettings:
 class ScenarioSettings:
     """The `[scenario]` section of a study. Its other keys are the options of the format."""
 
-    path: Path | None = option(None, help="The scenario file.")
+    path: Path | None = option(None, help="The scenario file. Without one, the format is layers.")
     format: str | None = option(None, help="Its format, if the file's ending does not tell.")
     crs: str | None = option(None, help="The metric CRS to work in, if not the legs' UTM zone.")
 
@@ -113,7 +113,7 @@ def _format(settings: ScenarioSettings, plugins: Plugins) -> Format:
     if settings.format:
         return plugins.get(Format, settings.format)
     if settings.path is None:
-        raise InputError("the study names no scenario", 'Add [scenario] with path = "FILE".')
+        return plugins.get(Format, "layers")
     return format_for(settings.path, plugins, "read")
 
 

@@ -11,7 +11,7 @@ from omrat_framework._frozen import Flags, Floats
 from omrat_framework._notices import warn
 from omrat_framework._plugins.options import plain
 from omrat_framework._plugins.records import Kind
-from omrat_framework._run.causation import Causation, Rule
+from omrat_framework._run.causation import BY_NAME, Causation, Rule
 from omrat_framework._run.findings import Block, LaneKey, lane_of
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._scenario.selection import cut_by_zones, parse_zone
@@ -67,7 +67,7 @@ class Pricing:
         lines = shapely.linestrings([(leg.start, leg.end) for leg in self._scenario.legs])
         for rule, zone in zip(self._causation.rules, self._zones, strict=True):
             owner = f"adjustment {rule.adjustment.name!r}"
-            rule.adjustment.report_misses(self._scenario, owner)
+            rule.adjustment.report_misses(self._scenario, owner, each_name=rule.table != BY_NAME)
             picked = [rule.adjustment.picks(lane).any() for lane in self._scenario.lanes]
             legs = {lane.leg for lane, yes in zip(self._scenario.lanes, picked, strict=True) if yes}
             near = [leg in legs for leg in self._scenario.legs]
@@ -111,7 +111,12 @@ class Pricing:
                 picks = rule.picks(lane_of(self._scenario, lane))
             else:
                 lengths = (rule.length_min_m, rule.length_max_m)
-                picks = np.array([not (rule.ship_types or rule.legs) and lengths == (None, None)])
+                picks = np.array(
+                    [
+                        not (rule.ship_types or rule.legs or rule.direction)
+                        and lengths == (None, None)
+                    ]
+                )
             self._picks[index, lane] = picks
         return self._picks[index, lane]
 

@@ -1,5 +1,6 @@
 """What a result was made from."""
 
+import glob
 import hashlib
 import sys
 from collections.abc import Iterable
@@ -12,13 +13,20 @@ from omrat_framework._plugins.registry import Plugins
 
 def file_hashes(paths: Iterable[Path]) -> dict[str, str]:
     hashes = {}
-    for path in paths:
+    for path in (each for named in paths for each in _with_companions(named)):
         if path.is_file():
             with path.open("rb") as file:
                 hashes[path.as_posix()] = (
                     f"sha256:{hashlib.file_digest(file, 'sha256').hexdigest()}"
                 )
     return hashes
+
+
+def _with_companions(path: Path) -> list[Path]:
+    """A shapefile, a grid or a sea chart is more than the one file that is named."""
+    endings = {".shp": ("dbf", "prj"), ".asc": ("prj",), ".000": ("[0-9][0-9][0-9]",)}
+    patterns = (f"{glob.escape(path.stem)}.{end}" for end in endings.get(path.suffix.lower(), ()))
+    return [path, *sorted(found for pattern in patterns for found in path.parent.glob(pattern))]
 
 
 def software(plugins: Plugins) -> dict[str, object]:

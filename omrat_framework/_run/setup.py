@@ -33,6 +33,8 @@ class Setup:
     estimates: Estimates
     steps: tuple[StepUse, ...]
     models: Mapping[str, Any]
+    all_models: Mapping[str, Any]  # also those that will not run
+    switched_off: tuple[str, ...]
     asked_for: frozenset[str]  # models that the user named, which may not be skipped
     causation: Causation
     outputs: Mapping[str, Any]
@@ -51,6 +53,8 @@ class Setup:
 
 
 def paths_in(value: Any) -> list[Path]:
+    if isinstance(value, Node):
+        return [(value["path"] if isinstance(value.value, Mapping) else value).path()]
     if attrs.has(type(value)):
         value = attrs.astuple(value, recurse=False)
     if isinstance(value, Mapping | list | tuple):
@@ -76,7 +80,9 @@ def resolve(carried: Node, layers: Sequence[Node], only: Node, plugins: Plugins)
         if not layer.get("inherit_steps").flag(True):
             steps = [use for use in steps if use.node.file == carried.file != layer.file]
         steps += _steps(layer.get("steps"), steps if layer is not carried else [], plugins)
-    models, asked_for = _models(carried, layers, only, plugins)
+    chosen, all_models, asked_for = _models(carried, layers, only, plugins)
+    models = {name: options for name, options in all_models.items() if name in chosen}
+    off = tuple(name for name in plugins.all(AccidentModel) if name not in chosen)
     causation = resolve_causation(
         carried.get("causation"), [x.get("causation") for x in layers], plugins
     )
@@ -89,7 +95,7 @@ def resolve(carried: Node, layers: Sequence[Node], only: Node, plugins: Plugins)
     }
     for layer in layers:
         layer.refuse_unread(*(() if layer.place else READ_ONCE))
-    return Setup(estimates, tuple(steps), models, asked_for, causation, outputs)
+    return Setup(estimates, tuple(steps), models, all_models, off, asked_for, causation, outputs)
 
 
 def _steps(section: Node, earlier: Sequence[StepUse], plugins: Plugins) -> list[StepUse]:
@@ -134,7 +140,7 @@ def _options(record: Record, nodes: Sequence[Node]) -> Any:
 
 def _models(
     carried: Node, layers: Sequence[Node], only: Node, plugins: Plugins
-) -> tuple[dict[str, Any], frozenset[str]]:
+) -> tuple[list[str], dict[str, Any], frozenset[str]]:
     installed = plugins.all(AccidentModel)
     absent = [name for name in carried.get("models").entries() if folded(name) not in installed]
     for name in absent:
@@ -163,9 +169,10 @@ def _models(
     options = {
         name: _options(model, sections.get(name, []))
         for name, model in installed.items()
-        if name in chosen or (name in sections and enabled.get(name, True))
+        if name in chosen
+        or all(x.default is not attrs.NOTHING for x in attrs.fields(model.options))
     }
-    return {name: options[name] for name in installed if name in chosen}, frozenset(asked_for)
+    return chosen, options, frozenset(asked_for)
 
 
 def _check_coverage(causation: Causation, models: Iterable[str], plugins: Plugins) -> None:

@@ -1,6 +1,7 @@
 """What is wrong or doubtful in a scenario that is about to be run."""
 
 import math
+from typing import Any
 
 import numpy as np
 import shapely
@@ -11,6 +12,7 @@ from omrat_framework._scenario.legs import Lane
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._scenario.waypoints import Waypoint
 
+_FAR = 100_000.0  # metres
 _NEAR = 500.0  # metres
 
 
@@ -28,6 +30,29 @@ def check_scenario(scenario: Scenario) -> None:
             _check_turns(lane, waypoint)
     _check_near_misses(scenario, ends)
     _check_overlaps(scenario)
+    _check_chart(scenario)
+
+
+def _check_chart(scenario: Scenario) -> None:
+    lines = shapely.linestrings([(leg.start, leg.end) for leg in scenario.legs])
+    for leg, line in zip(scenario.legs, lines, strict=True) if scenario.coverage else ():
+        if (outside := (line - scenario.coverage).length) > 1:
+            warn(
+                "Legs go beyond the chart, where no data reads as deep water",
+                f"leg {leg.id} ({outside / leg.length:.0%})",
+                "Add a chart that covers them.",
+            )
+    layers: dict[str, list[Any]] = {}
+    for obstacle in scenario.obstacles.values():
+        layers.setdefault(obstacle.layer, []).append(obstacle.geometry.envelope)
+    tree = shapely.STRtree(lines)
+    for layer, boxes in layers.items():
+        if not tree.query(boxes, "dwithin", _FAR).size:
+            warn(
+                f"Layers with nothing within {_FAR / 1000:.0f} km of a leg",
+                layer,
+                "Check the crs and swap_axes of that layer and of the legs.",
+            )
 
 
 def _check_turns(lane: Lane, waypoint: Waypoint) -> None:

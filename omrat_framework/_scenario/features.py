@@ -8,6 +8,8 @@ from shapely.geometry.base import BaseGeometry
 
 from omrat_framework._frozen import frozen_map
 
+COVERAGE = "chart_coverage"  # the extra layer that tells where depths are known
+
 
 @attrs.frozen(eq=False)
 class DepthArea:
@@ -27,7 +29,7 @@ class Structure:
     layer: ClassVar[str] = "structures"
     id: str = attrs.field(converter=str)
     geometry: BaseGeometry
-    clearance: float | None = None
+    clearance: float | None = attrs.field(converter=attrs.converters.optional(float), default=None)
     attributes: Mapping[str, Any] = attrs.field(converter=frozen_map, factory=dict, kw_only=True)
 
 

@@ -65,6 +65,15 @@ class Frame:
     def to_lonlat(self, value: Any) -> Any:
         return _moved(value, self.crs, WGS84)
 
+    def for_maps(self, geometries: Any) -> Any:
+        """Geometries in WGS84, with longitudes that run on past 180 so that nothing is torn."""
+
+        def unwrapped(points: Floats) -> Floats:
+            lonlat = transform(points, self.crs, WGS84)
+            return lonlat - np.outer(np.round((lonlat[:, 0] - self.centre[0]) / 360), [360, 0])
+
+        return shapely.transform(np.array(geometries, object), unwrapped)
+
     def zone(self, lonlat: BaseGeometry) -> BaseGeometry:
         """The part near the study of a WGS84 area whose borders follow meridians and parallels.
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import attrs
@@ -11,7 +12,8 @@ from shapely.geometry.base import BaseGeometry
 from omrat_framework._errors import InputError, located
 from omrat_framework._plugins.options import option
 from omrat_framework._scenario.features import Feature, Structure
-from omrat_framework._scenario.placing import simple_parts
+from omrat_framework._scenario.legs import Leg
+from omrat_framework._scenario.placing import projected, simple_parts
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework.reading._cells import Columns, Row
 from omrat_framework.reading._source import Source
@@ -23,12 +25,19 @@ _STRUCTURE: Columns = {
     "width_m": ("width",),
     "clearance_m": ("clearance",),
 }
+LEGS: Columns = {
+    "id": ("leg", "leg_id"),
+    "name": (),
+    "gate_width_m": ("width_m",),
+    "closed": (),
+    "part_of": (),
+}
 _SIDES = 32  # of a circle, whose width is then within 0.3% from every side
 
 
 def identity(row: Row, number: int) -> str:
     """A feature's id: its own, else its name, else its number in the file."""
-    name = row.value.get("name", row.value.get("Name", row.value.get("NAME")))
+    name = next((value for key, value in row.value.items() if key.lower() == "name"), None)
     return row.get("id").text("") or str(name or "").strip() or str(number)
 
 
@@ -75,10 +84,9 @@ class StructureSource(Source, Sizes):
     def add_to(self, scenario: Scenario) -> Scenario:
         layer = self.features(_STRUCTURE, usual="structures")
         with located(self.path):
-            placed = [
-                scenario.place(x, layer.crs, row.place)
-                for row, x in zip(layer.rows, layer.geometries, strict=True)
-            ]
+            placed = projected(
+                layer.geometries, layer.crs, scenario.frame, [row.place for row in layer.rows]
+            )
             return scenario.adding(self._structures(layer.rows, placed), crs=scenario.frame.crs)
 
     def _structures(self, rows: list[Row], geometries: list[BaseGeometry]) -> Iterator[Structure]:
@@ -90,6 +98,36 @@ class StructureSource(Source, Sizes):
             with located(row.file, row.place):
                 area = footprint(geometry, diameter, width)
             yield Structure(identity(row, number), area, clearance, attributes=extras(row))
+
+
+def read_legs(source: Source) -> Scenario:
+    """A scenario of legs without traffic. A polyline A becomes the legs A.1, A.2 and so on."""
+    layer = source.features(LEGS, usual="legs")
+    legs = []
+    for number, (row, geometry) in enumerate(zip(layer.rows, layer.geometries, strict=True), 1):
+        if shapely.get_dimensions(geometry) != 1:
+            raise row.error(f"a {geometry.geom_type} is no leg", "Draw legs as lines.")
+        pairs = [
+            (start, end)
+            for line in simple_parts(geometry)
+            for start, end in pairwise(shapely.get_coordinates(line).tolist())
+            if start != end
+        ]
+        if not pairs:
+            raise row.error("the line has no length", "Redraw or remove it.")
+        name, whole = identity(row, number), len(pairs) == 1
+        own: dict[str, Any] = {
+            "name": row.get("name").text(""),
+            "part_of": row.get("part_of").text("" if whole else name),
+            "closed": row.get("closed").flag(False),
+            "gate_width": row.get("gate_width_m").number(0, minimum=0, maximum=1e6) or None,
+        }
+        for part, (start, end) in enumerate(pairs, 1):
+            legs.append(
+                Leg(name if whole else f"{name}.{part}", start, end, **own, attributes=extras(row))
+            )
+    with located(source.path):
+        return Scenario.build(legs, crs=layer.crs)
 
 
 def add_layer(scenario: Scenario, name: str, source: Source) -> Scenario:

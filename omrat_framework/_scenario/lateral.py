@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from omrat_framework._errors import InputError
 from omrat_framework._frozen import Floats
 from omrat_framework._normal import normal_cdf
+from omrat_framework._notices import warn
 
 MAX_OFFSET = 1e6
 # Past 8 standard deviations lie 6e-16 of the ships: under 1e-12 accidents a year on any waterway.
@@ -53,6 +54,16 @@ class Lateral(ABC):
         """The middles of thin strips that cover the lane, and the share of ships in each."""
         edges = subdivide(self.knots(), per_knot)
         return (edges[:-1] + edges[1:]) / 2, self.mass(edges[:-1], edges[1:])
+
+    def as_mixture(self, where: str = "") -> "Mixture":
+        """For storing it: itself if it is a mixture, or else many thin even strips."""
+        if isinstance(self, Mixture):
+            return self
+        warn("A plugin's own lateral distributions were stored as thin even strips", where)
+        edges = subdivide(self.knots(), 4)
+        edges = edges[np.diff(edges, append=np.inf) > 2e-3]
+        strips = zip(edges[:-1], edges[1:], self.mass(edges[:-1], edges[1:]), strict=True)
+        return Mixture(Uniform(low, high, share) for low, high, share in strips if share)
 
     def mirrored(self) -> "Lateral":
         """The same ships, seen from the opposite course."""
@@ -117,7 +128,8 @@ class Normal:
     def _mass(self, low: ArrayLike, high: ArrayLike) -> Floats:
         a, b = np.subtract(low, self.mean) / self.std, np.subtract(high, self.mean) / self.std
         # Work in the lower tail, where tiny shares keep their digits.
-        return np.maximum(normal_cdf(np.minimum(b, -a)) - normal_cdf(np.minimum(a, -b)), 0.0)
+        upper, lower = normal_cdf((np.minimum(b, -a), np.minimum(a, -b)))
+        return np.asarray(np.maximum(upper - lower, 0.0))
 
     def _cdf_integral(self, offset: Floats) -> Floats:
         t = (offset - self.mean) / self.std

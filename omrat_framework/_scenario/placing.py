@@ -1,7 +1,7 @@
 """Bring geometry from the input into the frame, checked and repaired."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar
 
 import attrs
@@ -46,30 +46,38 @@ def placed(features: Iterable[F], crs: str, frame: Frame) -> Iterator[F]:
             "Clip the chart to the waterway, or simplify it.",
             place=features[0].layer,
         )
-    for feature in features:
-        name = f"{feature.layer} {feature.id}"
+    names = [f"{feature.layer} {feature.id}" for feature in features]
+    geometries = projected([feature.geometry for feature in features], crs, frame, names)
+    for feature, name, geometry in zip(features, names, geometries, strict=True):
+        if geometry.is_empty:
+            warn("Empty geometries were left out", name)
+            continue
         with located(place=name):
-            geometry = projected(feature.geometry, crs, frame)
-            if geometry.is_empty:
-                warn("Empty geometries were left out", name)
-                continue
-            if not isinstance(feature, Feature):
-                geometry = _valid_area(geometry, name)
-        if geometry is not None:
-            yield attrs.evolve(feature, geometry=geometry)
+            usable = geometry if isinstance(feature, Feature) else _valid_area(geometry, name)
+        if usable is not None:
+            yield attrs.evolve(feature, geometry=usable)
 
 
-def projected(geometry: BaseGeometry, crs: str, frame: Frame) -> BaseGeometry:
-    if geometry.is_empty:
-        return geometry
-    points = shapely.get_coordinates(geometry)
-    check_distance(checked_lonlat(points, crs), frame)
-    return shapely.transform(geometry, lambda _: transform(points, crs, frame.crs))
+def projected(
+    geometries: Sequence[BaseGeometry], crs: str, frame: Frame, names: Sequence[str]
+) -> list[BaseGeometry]:
+    """Flat geometries in the frame. An error names the one that is out of place."""
+    if not len(geometries):
+        return []
+    array = np.array(geometries, object)
+    try:
+        check_distance(checked_lonlat(shapely.get_coordinates(array), crs), frame)
+    except InputError:
+        for geometry, name in zip(geometries, names, strict=True):
+            with located(place=name):
+                check_distance(checked_lonlat(shapely.get_coordinates(geometry), crs), frame)
+        raise
+    return list(shapely.transform(array, lambda points: transform(points, crs, frame.crs)))
 
 
 def check_distance(lonlat: Floats, frame: Frame) -> None:
     distance = frame.distance_from_centre(lonlat)
-    if distance.max() > MAX_DISTANCE:
+    if distance.max(initial=0) > MAX_DISTANCE:
         lon, lat = lonlat[distance.argmax()]
         raise InputError(
             f"longitude {lon:g}, latitude {lat:g} lies {distance.max() / 1000:.0f} km from the "

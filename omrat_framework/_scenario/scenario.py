@@ -1,18 +1,19 @@
 """The one immutable graph that all models share."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
+import shapely
 from shapely.geometry.base import BaseGeometry
 
 from omrat_framework._errors import InputError, located, suggest
 from omrat_framework._frozen import FrozenMap, frozen_map
-from omrat_framework._notices import warn
-from omrat_framework._scenario.features import DepthArea, Feature, Obstacle, Structure
+from omrat_framework._notices import gathered, warn
+from omrat_framework._scenario.features import COVERAGE, DepthArea, Feature, Obstacle, Structure
 from omrat_framework._scenario.frame import WGS84, Frame, transform
 from omrat_framework._scenario.legs import Flow, Lane, Leg
 from omrat_framework._scenario.placing import check_distance, checked_lonlat, placed, projected
@@ -118,9 +119,9 @@ class Scenario:
 
     def place(self, geometry: BaseGeometry, crs: str = WGS84, name: str = "") -> BaseGeometry:
         """A geometry given in `crs`, checked and brought into the frame."""
-        with located(place=name):
-            return projected(geometry, crs, self.frame)
+        return projected([geometry], crs, self.frame, [name])[0]
 
+    @gathered()
     def adding(self, obstacles: Iterable[Obstacle], *, crs: str = WGS84) -> "Scenario":
         """This scenario with more depth areas, structures or features, given in `crs`."""
         new = _with_unique_ids(obstacles, self.obstacles)
@@ -159,6 +160,31 @@ class Scenario:
         from omrat_framework.geometry._chart import Chart  # the kit imports this module
 
         return Chart([*self.structures, *self.depths])
+
+    @cached_property
+    def coverage(self) -> BaseGeometry | None:
+        """Where the depths are known, if the charts say."""
+        areas = [feature.geometry for feature in self.features if feature.layer == COVERAGE]
+        # The metre closes the seams between neighbouring charts.
+        return shapely.union_all(shapely.buffer(areas, 1, join_style="mitre")) if areas else None
+
+    @property
+    def own_crs(self) -> str | None:
+        """The frame's CRS, unless it is the one that these legs would get by default."""
+        ends = self.frame.to_lonlat([end for leg in self.legs for end in (leg.start, leg.end)])
+        return None if Frame.around(ends).crs == self.frame.crs else self.frame.crs
+
+    def extras(self, kept: Iterable[str] = ()) -> Iterator[str]:
+        """In words, what few formats can hold, less the attributes in `kept`."""
+        if self.own_crs:
+            yield f"the CRS to work in, {self.own_crs}"
+        if layers := dict.fromkeys(feature.layer for feature in self.features):
+            yield f"extra layers: {', '.join(layers)}"
+        flows = [lane.flow for leg in self.legs for lane in leg.lanes]
+        owners: list[Any] = [self, *self.legs, *flows, *(flow.ships for flow in flows)]
+        names = {name for x in (*owners, *self.depths, *self.structures) for name in x.attributes}
+        if names := names - set(kept):
+            yield f"extra attributes: {', '.join(sorted(names))}"
 
     def leg(self, id: str) -> Leg:
         if id not in self._legs:

@@ -12,7 +12,7 @@ from omrat_framework._frozen import Flags, Floats
 from omrat_framework._notices import warn
 from omrat_framework._plugins.options import option
 from omrat_framework._scenario.frame import WGS84
-from omrat_framework._scenario.legs import Lane, Leg
+from omrat_framework._scenario.legs import Direction, Lane, Leg
 from omrat_framework._scenario.placing import checked_lonlat
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework.reading._wkt import parse_area
@@ -31,10 +31,13 @@ class Selection:
     )
     legs: tuple[str, ...] = option((), help="Only on the legs with these ids.")
 
+    direction: Direction | None = option(None, help="Only ships that sail this way.")
+
     def picks(self, lane: Lane) -> Flags:
         """Which of the lane's ship classes are picked."""
         ships = lane.ships
         picked = np.full(len(ships), not self.legs or any(map(lane.leg.named, self.legs)))
+        picked &= self.direction in (None, lane.direction)
         if self.ship_types:
             picked &= ships.matches(self.ship_types)
         if self.length_min_m is not None:
@@ -43,7 +46,7 @@ class Selection:
             picked &= ships.length < self.length_max_m
         return picked
 
-    def report_misses(self, scenario: Scenario, owner: str) -> None:
+    def report_misses(self, scenario: Scenario, owner: str, each_name: bool = True) -> None:
         """Warn of each name that matches nothing, or else if nothing is picked at all."""
         ids = {name for leg in scenario.legs for name in (leg.id, leg.part_of) if name}
         fleets = [lane.ships for lane in scenario.lanes]
@@ -54,6 +57,7 @@ class Selection:
             for name in self.ship_types
             if not any(ships.matches([name]).any() for ships in fleets)
         ]
+        misses = misses if each_name else []
         if not misses and fleets and not any(self.picks(x).any() for x in scenario.lanes):
             misses.append(("no ship fits all its selectors", ""))
         for what, remedy in misses:

@@ -4,7 +4,7 @@ from omrat_framework._frozen import Flags, Floats, Ints, ranges
 from omrat_framework._normal import normal_cdf
 from omrat_framework._scenario.lateral import subdivide
 from omrat_framework._scenario.selection import cut_by_zones, parse_zone
-from omrat_framework.geometry._chart import Chart
+from omrat_framework.geometry._chart import Chart, Window
 from omrat_framework.geometry._columns import add_up, stack, take
 from omrat_framework.geometry._hazards import HazardOptions
 from omrat_framework.geometry._rays import Rays
@@ -21,6 +21,7 @@ __all__ = [
     "Profile",
     "Rays",
     "View",
+    "Window",
     "add_up",
     "cut_by_zones",
     "integrate_strips",

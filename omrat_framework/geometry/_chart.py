@@ -1,6 +1,7 @@
 """Depth areas and structures as flat arrays of edges."""
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -13,6 +14,23 @@ from omrat_framework.geometry._rings import Rings
 from omrat_framework.geometry._scan import View
 
 _LONGEST_EDGES = 2000
+
+
+class Window(NamedTuple):
+    """A rectangle in which x runs from `origin` along `heading`, and y to starboard of that."""
+
+    origin: ArrayLike
+    heading: Floats
+    ahead: tuple[float, float]  # the limits of x
+    abeam: tuple[float, float]  # the limits of y
+
+    @property
+    def axes(self) -> Floats:
+        east, north = self.heading
+        return np.array([[east, north], [north, -east]])
+
+    def turned(self, points: Floats) -> Floats:
+        return np.asarray(np.subtract(points, self.origin) @ self.axes)
 
 
 class Chart:
@@ -42,18 +60,35 @@ class Chart:
 
         self._meetings, self._meeting_owner = _meetings(points, steps, owner)
 
-    def by_clearance(self, air_draught: Floats) -> Iterator[tuple[Flags, Flags]]:
-        """Group ships by what they pass under: masks of ships and of obstacles in their way."""
-        clearances = np.unique(self._clearance[~np.isnan(self._clearance)])
+    def by_clearance(self, air_draught: Floats, among: Flags) -> Iterator[tuple[Flags, Flags]]:
+        """Group ships by which of some obstacles they pass under.
+
+        Yields a mask of ships, and a mask of the obstacles in their way.
+        """
+        clearances = np.unique(self._clearance[among & ~np.isnan(self._clearance)])
         # An unknown air draught sorts last, so that ship passes under nothing.
         rank = np.searchsorted(clearances, air_draught, "right")
         for level in np.unique(rank):
-            yield rank == level, ~(self._clearance >= np.append(clearances, np.inf)[level])
+            yield rank == level, among & ~(self._clearance >= np.append(clearances, np.inf)[level])
+
+    def near(self, window: Window, widen: float = 0.0) -> Flags:
+        """The obstacles that may reach into a window."""
+        return (
+            np.bincount(self._owner[self._rings_in(window, widen)], minlength=len(self.obstacles))
+            > 0
+        )
+
+    def _rings_in(self, window: Window, widen: float) -> Flags:
+        centre, half = window.turned(self._centre), self._half @ np.abs(window.axes) + (0, widen)
+        low, high = np.transpose([window.ahead, window.abeam])
+        return np.asarray(((centre + half >= low) & (centre - half <= high)).all(axis=1))
 
     def cast(self, starts: Floats, heading: Floats, reach: float) -> Rays:
         """Send a ray from each of the points (n, 2) along `heading`, for at most `reach` metres."""
         x, y = (starts - starts[0]) @ heading, (starts - starts[0]) @ (heading[1], -heading[0])
-        view = self.view(starts[0], heading, (x.min() - 1, x.max() + reach), (y.min(), y.max()))
+        view = self.view(
+            Window(starts[0], heading, (x.min() - 1, x.max() + reach), (y.min(), y.max()))
+        )
         span, found = view.ahead[1] - view.ahead[0] + 1, []
         for rays in np.array_split(np.argsort(y), len(y) // 1000 + 1):
             profile = view.scan(y[rays])
@@ -70,37 +105,23 @@ class Chart:
         depths = (self.depth[obstacle[near]], self.depth[before[near]])
         return Rays(len(y), len(self.obstacles), ray[near], distance[near], obstacle[near], *depths)
 
-    def view(
-        self,
-        origin: ArrayLike,
-        heading: Floats,
-        ahead: tuple[float, float],
-        abeam: tuple[float, float],
-        only: Flags | None = None,
-        widen: float = 0.0,
-    ) -> View:
-        """A rectangle of the chart, turned so that x runs along `heading` and y to starboard.
-
-        `ahead` and `abeam` are its limits in x and y. `only` marks the obstacles to keep, and
-        structures are made wider by `widen` metres to port and to starboard.
+    def view(self, window: Window, only: Flags | None = None, widen: float = 0.0) -> View:
+        """A window of the chart, ready to scan. `only` marks the obstacles to keep, and structures
+        are made wider by `widen` metres to port and to starboard.
         """
-        (east, north), (x0, y0) = heading, np.asarray(origin, float)
-        axes = np.array([[east, north], [north, -east]])
-        centre, half = (self._centre - (x0, y0)) @ axes, self._half @ np.abs(axes) + (0, widen)
-        low, high = np.transpose([ahead, abeam])
-        near = ((centre + half >= low) & (centre - half <= high)).all(axis=1)
+        near = self._rings_in(window, widen)
         rings: Ints = np.flatnonzero(near if only is None else near & only[self._owner])
         ring, vertex = ranges(self._first[rings], self._first[rings + 1])
+        (east, north), (x0, y0) = window.heading, np.asarray(window.origin, float)
         dx, dy = self._x[vertex] - x0, self._y[vertex] - y0
         x, y, owner = dx * east + dy * north, dx * north - dy * east, self._owner[rings]
         turned = Rings(x, y, self._station[vertex], ring, owner, np.unique_inverse(owner)[1])
         if widen:
             turned = turned.widened(np.isneginf(self.depth[owner]), widen)
-        meetings = (self._meetings - (x0, y0)) @ axes
-        seen = np.flatnonzero(((meetings >= low) & (meetings <= high)).all(axis=1))
-        return View(
-            turned, (*meetings[seen].T, self._meeting_owner[seen]), self.depth, ahead, abeam
-        )
+        met, (low, high) = window.turned(self._meetings), np.transpose([window.ahead, window.abeam])
+        seen = np.flatnonzero(((met >= low) & (met <= high)).all(axis=1))
+        meetings = (met[seen, 0], met[seen, 1], self._meeting_owner[seen])
+        return View(turned, meetings, self.depth, window.ahead, window.abeam)
 
 
 def _meetings(points: Floats, lengths: Floats, owner: Ints) -> tuple[Floats, Ints]:

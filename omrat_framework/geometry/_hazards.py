@@ -12,7 +12,8 @@ from omrat_framework._plugins.options import option
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._scenario.ships import Ships
 from omrat_framework._units import KNOT
-from omrat_framework.geometry._chart import Chart
+from omrat_framework.geometry._chart import Chart, Window
+from omrat_framework.geometry._scan import View
 
 
 @attrs.frozen
@@ -33,19 +34,20 @@ class HazardOptions:
         squat = self.block_coefficient * (ships.speed / KNOT) ** 2 / 100 if self.squat else 0.0
         return ships.draught + self.under_keel_margin_m + squat
 
-    def groups(
-        self, chart: Chart, air_draught: Floats, width: Floats
-    ) -> Iterator[tuple[Flags, Flags, float]]:
-        """Ships that see the same chart, as the mask of them and `only` and `widen` for the view.
+    def views(
+        self, chart: Chart, window: Window, only: Flags, air_draught: Floats, width: Floats
+    ) -> Iterator[tuple[Flags, View]]:
+        """Group the ships that see the same in a window: a mask of them, and what they see.
 
-        `width` is how wide each ship is across its path.
+        `only` marks the obstacles that matter, and `width` is each ship's across its path.
         """
-        for ships, obstacles in chart.by_clearance(air_draught):
+        near = only & chart.near(window, width.max() / 2 if self.hull else 0)
+        for ships, obstacles in chart.by_clearance(air_draught, near):
             if self.hull and np.isneginf(chart.depth[:-1][obstacles]).any():
                 for size in np.unique(width[ships]):
-                    yield ships & (width == size), obstacles, float(size) / 2
+                    yield ships & (width == size), chart.view(window, obstacles, size / 2)
             else:
-                yield ships, obstacles, 0.0
+                yield ships, chart.view(window, obstacles)
 
     def report(self, scenario: Scenario) -> None:
         """Warn where missing data or these options make the result too low, or too high."""

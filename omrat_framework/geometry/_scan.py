@@ -13,8 +13,9 @@ from omrat_framework.geometry._rings import Rings
 # Edges closer than this along a line are one edge. So a structure wins against a shoal with the
 # same outline, and rounding leaves no sliver of anchorage in front of a shoal.
 _SLIVER = 1e-4
-_CROWDED = 400  # vertices
+_CROWDED = 300  # vertices
 _PER_STRIP = 2
+_CUTS = 500_000  # of edges by rays, to spend on the sides of thin rings
 
 
 class Hits(NamedTuple):
@@ -65,11 +66,6 @@ class View:
             ring[edges]
         ]
 
-    @property
-    def obstacles(self) -> Ints:
-        """The obstacles that may be in view."""
-        return np.unique(self._rings.owner)
-
     def landmarks(
         self, edges: Floats, only: Flags, remoteness: Callable[[Floats, Floats], Floats]
     ) -> Floats:
@@ -98,8 +94,13 @@ class View:
             np.arange(len(order)) - np.searchsorted(strip[order], strip[order]) < _PER_STRIP
         ]
         first = np.searchsorted(ring, np.arange(len(chosen)))
-        sides = np.array([np.minimum.reduceat(y, first), np.maximum.reduceat(y, first)])[:, chosen]
-        sides = sides[:, np.ptp(np.searchsorted(edges, sides), axis=0) < 2].ravel()
+        sides = np.array([np.minimum.reduceat(y, first), np.maximum.reduceat(y, first)])
+        thin = np.flatnonzero(chosen & (np.ptp(np.searchsorted(edges, sides), axis=0) < 2))
+        # Where every ray meets hundreds of rings, those that are missed and found even out.
+        spans = np.minimum(self._high, edges[-1]) - np.maximum(self._low, edges[0])
+        affordable = int(_CUTS / (2 * spans.sum() / np.ptp(edges) + 1))
+        thin = thin[np.argsort(remoteness(x[first[thin]], y[first[thin]]))[: max(affordable, 100)]]
+        sides = sides[:, thin].ravel()
         return np.concatenate([ys[nearest], sides[(sides > edges[0]) & (sides < edges[-1])]])
 
     def scan(self, offsets: Floats) -> "Profile":

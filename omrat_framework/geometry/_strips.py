@@ -4,14 +4,15 @@ from collections.abc import Callable
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from omrat_framework._frozen import Flags, Floats
 
 T = TypeVar("T")
 
 _BATCH = 1000  # strips cast at a time, which bounds the memory that a scan needs
-_PASSES = 8
-_PARTS = 4
+_PASSES = 7
+_PARTS = 6
 _THINNEST = 1e-6  # metres
 
 
@@ -19,14 +20,15 @@ def integrate_strips(
     edges: Floats,
     cast: Callable[[Floats, Floats], tuple[T, Floats]],
     tolerance: float,
-    negligible: float = 0.0,
+    negligible: ArrayLike = 0.0,
 ) -> list[tuple[T, Flags]]:
     """Cover the range of `edges` with strips, splitting those that one ray represents poorly.
 
     `cast(low, high)` sends a ray down the middle of each strip. It returns what it found, and
     the strips' contributions, (totals, strips), to the totals that should come out right. A strip
     is split while it differs from what its neighbours suggest by more than `tolerance` of a total
-    and more than `negligible`. Anything thinner than a strip must have its sides in `edges`.
+    and more than `negligible`, which is one amount or one for each total. Anything thinner than a
+    strip must have its sides in `edges`.
 
     Returns what each cast found, with a mask of the strips in it that were not split later.
     """
@@ -48,7 +50,7 @@ def integrate_strips(
         if passes_left == 1 or len(live) < 3:
             break
         values = np.concatenate(parts, axis=1)[:, live]
-        allowed = np.maximum(tolerance * values.sum(axis=1, keepdims=True), negligible)
+        allowed = np.maximum(tolerance * values.sum(axis=1), negligible)[:, None]
         rough = (_surprise(low[live], high[live], values) > allowed).any(axis=0)
         split = live[rough & (high[live] - low[live] > _PARTS * _THINNEST)]
         if not len(split):

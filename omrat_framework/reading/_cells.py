@@ -112,7 +112,7 @@ def match_columns(
         if name not in matched and (name in required or name in renamed):
             raise InputError(
                 f"there is no column {renamed.get(name, name)!r}",
-                f"Add it, or name yours in columns.{name}. The file has: {', '.join(header)[:300]}.",
+                f"Add it, or name yours in columns.{name}. It has: {', '.join(header)[:300]}.",
             )
     absent = [name for name in columns if name not in matched and len(name) > 3]
     for text in matched:

@@ -12,6 +12,7 @@ from omrat_framework._errors import InputError, shown, suggest
 
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+(e[+-]?\d+)?", re.IGNORECASE)
 _PERHAPS_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_PLAIN_KEY = re.compile(r"[\w-]{1,70}")
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -36,6 +37,9 @@ class Node:
         self.folder = folder
         self._read: set[str] = set()
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Node) and (self.value, self.folder) == (other.value, other.folder)
+
     def error(self, problem: str, remedy: str) -> InputError:
         return InputError(problem, remedy, file=self.file, place=self.place)
 
@@ -49,7 +53,7 @@ class Node:
         keys = [folded(spelling) for spelling in spellings]
         self._read.update(keys)
         for key in keys:
-            found = self._by_key.get(key, [])
+            found = [self._child(self.value[x], str(x).strip()) for x in self._by_key.get(key, ())]
             if len(found) > 1:
                 raise found[1].error("the key is given twice", "Keep one of them.")
             if found and not found[0].blank:
@@ -168,14 +172,14 @@ class Node:
             raise self._expected("a number") from None
 
     @cached_property
-    def _by_key(self) -> dict[str, list["Node"]]:
-        found: dict[str, list[Node]] = {}
-        for key, node in self.entries().items():
-            found.setdefault(folded(key), []).append(node)
+    def _by_key(self) -> dict[str, list[Any]]:
+        found: dict[str, list[Any]] = {}
+        for key in self.value if isinstance(self.value, Mapping) else self.entries():
+            found.setdefault(folded(str(key)), []).append(key)
         return found
 
     def _child(self, value: Any, key: str) -> "Node":
-        key = key if re.fullmatch(r"[\w-]{1,70}", key) else shown(key)
+        key = key if _PLAIN_KEY.fullmatch(key) else shown(key)
         return Node(value, self.file, f"{self.place}.{key}" if self.place else key, self.folder)
 
     def _expected(self, what: str) -> InputError:

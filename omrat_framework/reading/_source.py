@@ -26,8 +26,10 @@ _TABLES = (".csv", ".tsv", ".txt", *SPREADSHEETS)
 _XML = (".gml", ".kml", ".gpx", ".xml")
 _PLACES: Columns = {
     "wkt": ("geometry", "geom"),
-    "x": ("lon", "long", "longitude", "easting"),
-    "y": ("lat", "latitude", "northing"),
+    "x": ("easting",),
+    "y": ("northing",),
+    "lon": ("long", "longitude"),
+    "lat": ("latitude",),
 }
 
 
@@ -65,11 +67,12 @@ class Source:
         """The rows with their flat geometries. A table needs a column wkt, or x and y."""
         if self.path.suffix.lower() in _TABLES:
             rows = self.table({**columns, **_PLACES}, required)
-            layer = Layer("", rows, [_geometry(row) for row in rows])
+            degrees = all(row.get("wkt").blank and not row.get("lon").blank for row in rows)
+            layer = Layer("EPSG:4326" if degrees else "", rows, [_geometry(row) for row in rows])
         else:
             layer = self._gdal(columns, required, usual)
         crs = self.crs or layer.crs
-        if not crs:
+        if not crs and layer.rows:
             raise InputError(
                 "the file does not say its CRS",
                 'Set crs for this file, such as crs = "EPSG:4326" for longitude and latitude.',
@@ -82,7 +85,7 @@ class Source:
             else:
                 rows.append(row)
                 geometries.append(geometry)
-        if not rows:
+        if not rows and not self.layer:
             warn("Layers with no features add nothing", self.path.name)
         if self.swap_axes:
             geometries = list(
@@ -113,7 +116,9 @@ def _geometry(row: Row) -> BaseGeometry:
     if not row.get("wkt").blank:
         with located(row.file, row["wkt"].place):
             return parse_area(row["wkt"].text())
-    if row.get("x").blank and row.get("y").blank:
+    if not row.get("lon").blank:
+        return shapely.Point(row["lon"].number(), row["lat"].number())
+    if row.get("x").blank:
         raise row.error("there is no geometry", "Give a column wkt, or lon and lat, or x and y.")
     return shapely.Point(row["x"].number(), row["y"].number())
 
@@ -137,6 +142,13 @@ def list_layers(source: Path | bytes) -> list[str]:
 
     with _gdal_errors():
         return [str(name) for name, _ in pyogrio.list_layers(source)]
+
+
+def has_geometry(path: Path, layer: str) -> bool:
+    import pyogrio
+
+    with _gdal_errors():
+        return dict(pyogrio.list_layers(path).tolist())[layer] is not None
 
 
 def _layer_name(source: Path | bytes, name: str | None, usual: str) -> str | int:
@@ -163,7 +175,6 @@ def read_layer(
             force_2d=True,
             return_fids=True,
             datetime_as_string=True,
-            max_features=MAX_ROWS + 1,
         )
         geometries = [None] * len(ids) if wkb is None else shapely.from_wkb(wkb, on_invalid="fix")
     if len(ids) > MAX_ROWS:

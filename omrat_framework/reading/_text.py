@@ -2,8 +2,10 @@
 
 import codecs
 import json
+import re
 import tomllib
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -105,6 +107,9 @@ def _decoded(data: bytes, path: Path) -> str:
                 "Save it again, or restore it from a copy.",
                 place=f"byte {error.start}",
             ) from None
+    if declared := re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", data):
+        with suppress(LookupError, UnicodeError):
+            return data.decode(declared[1].decode())
     warn(
         "Files that are not UTF-8 were read as Windows-1252",
         path.name,

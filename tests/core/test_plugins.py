@@ -166,7 +166,8 @@ def test_spots_on_an_extra_layer_become_stretches(tmp_path):
     run(model(on_cable), scenario=testing.example(cable), models=["own"], out=tmp_path)
     _, columns, lines = read_layer(tmp_path / "results.gpkg", "stretches")
     assert columns["own"] == close([1, 3])
-    assert [line.bounds for line in lines] == [(0, 0, 250, 0), (750, 0, 1000, 0)]
+    bounds = shapely.bounds(testing.example().frame.from_lonlat(lines))
+    assert bounds.round(3).tolist() == [[0, 0, 250, 0], [750, 0, 1000, 0]]
     assert read_layer(tmp_path / "results.gpkg", "features")[1]["own"] == [4]
 
 

@@ -171,3 +171,8 @@ def test_a_gap_that_is_bounded_only_by_crossing_outlines_is_found():
     )
     # The gap closes at x = 500, and is 8 m wide where the anchorage begins.
     assert run(THIN, *parts).totals["anchoring"] == close(0.7 * 8 / LENGTH, rel=0.005)
+
+
+def test_every_one_of_a_thousand_rocks_counts():
+    rocks = [shoal(n, 1852, 18 * n, 1853, 18 * n + 1) for n in range(1000)]
+    assert grounding(THIN, *rocks) == close(1000 / LENGTH * REPAIR.sf(1), rel=1e-3)

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 import numpy as np
+import shapely
 
 from omrat_drifting.fleet import Fleet
 from omrat_drifting.options import Options
 from omrat_drifting.repair import StillAdrift
-from omrat_drifting.sweep import Found, Sweep
+from omrat_drifting.sweep import Sweep
 from omrat_drifting.tally import Tally
 from omrat_framework import (
     HOUR,
@@ -20,6 +21,7 @@ from omrat_framework import (
     Scenario,
     Selection,
     hookimpl,
+    warn,
 )
 
 _SOURCE = "Repair and anchoring are in the model, so none applies"
@@ -32,6 +34,16 @@ KINDS = (
 
 def units(scenario: Scenario, options: Options) -> list[Leg | None]:
     options.report(scenario)
+    for leg in scenario.legs if scenario.coverage else ():
+        edge = shapely.distance(
+            shapely.boundary(scenario.coverage), shapely.LineString([leg.start, leg.end])
+        )
+        if edge < options.reach_m:
+            warn(
+                "Ships can drift beyond the chart, where no data reads as deep water",
+                f"leg {leg.id} (after {edge / 1000:.1f} km)",
+                "Add a wider chart, unless land closes the way.",
+            )
     types = Selection(ship_types=tuple(options.blackout_by_ship_type))
     types.report_misses(scenario, "models.drifting.blackout_by_ship_type")
     return [*dict.fromkeys(lane.leg for lane in scenario.lanes), None]
@@ -70,18 +82,15 @@ def _drift(scenario: Scenario, options: Options, leg: Leg) -> Iterator[Candidate
     lanes = [lane for lane in leg.lanes if lane.flow.has_traffic]
     tallies = {lane: Tally(lane, chart) for lane in lanes}
     adrift = StillAdrift(options.repair, options.drift_speed_knots * KNOT, options.reach_m)
-    air_draught = np.concatenate([lane.ships.air_draught for lane in lanes])
-    length = np.concatenate([lane.ships.length for lane in lanes])
-    for classes, only, widen in options.groups(chart, air_draught, length):
-        masks = zip(lanes, np.split(classes, [len(lanes[0].ships)]), strict=False)
-        fleets = [Fleet(lane, mask, chart.depth, options) for lane, mask in masks if mask.any()]
-        for bearing, share in options.directions():
-            sweep = Sweep(fleets, scenario.frame.heading(bearing), adrift, options)
-            found: dict[Fleet, list[Found]] = {}
-            for fleet, part in sweep.run(chart, only, widen):
-                found.setdefault(fleet, []).append(part)
-            for fleet, parts in found.items():
-                tallies[fleet.lane].add(fleet, parts, bearing, share)
+    everyone = [Fleet(lane, np.ones(len(lane.ships), bool), chart.depth, options) for lane in lanes]
+    known = np.zeros(3)
+    for bearing, share in options.directions():
+        sweep = Sweep(
+            everyone, scenario.frame.heading(bearing), adrift, options, known / max(share, 1 / 8)
+        )
+        for fleet, found in sweep.run(chart):
+            tallies[fleet.lane].add(fleet, found, bearing, share)
+        known += share * sweep.totals
     for tally in tallies.values():
         yield from tally.results()
 
@@ -95,5 +104,5 @@ def omrat_accident_models() -> Iterator[AccidentModel]:
         options=Options,
         units=units,
         compute=compute,
-        reads=("legs", "depths", "structures"),
+        reads=("legs", "depths", "structures", "features"),
     )

@@ -16,9 +16,11 @@ class Fleet:
     """
 
     def __init__(self, lane: Lane, classes: Flags, depth: Floats, options: Options) -> None:
-        self.lane = lane
+        self.lane, self._depth, self._options = lane, depth, options
+        self._parts: dict[bytes, Fleet] = {}
         # Both lanes are worked in the frame of the leg as it is drawn.
         self.lateral = lane.lateral if lane.direction == "forward" else lane.lateral.mirrored()
+        self.mirrored = self.lateral.mirrored()
         self.knots = self.lateral.knots()
         self.blackouts = options.blackouts(lane) * classes
         draught = options.grounding_draught(lane.ships)
@@ -40,3 +42,11 @@ class Fleet:
         self.reaching: Flags = (self.stops * classes) @ self.floats.T
         self.wrecked: Floats = (self.stops * self.blackouts) @ self.adrift.T
         self.anchored: Floats = (self.holds * self.blackouts) @ self.too_deep.T
+
+    def part(self, classes: Flags) -> "Fleet":
+        """The same lane with only some of its classes."""
+        if classes.all():
+            return self
+        if (key := classes.tobytes()) not in self._parts:
+            self._parts[key] = Fleet(self.lane, classes, self._depth, self._options)
+        return self._parts[key]

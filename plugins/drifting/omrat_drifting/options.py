@@ -69,11 +69,13 @@ class Options(HazardOptions):
         total = sum(self.rose.values())
         return sorted((bearing % 360, w / total) for bearing, w in self.rose.items() if w > 0)
 
+    def rate(self, ship_type: str, group: str) -> float:
+        """Blackouts a ship-year. A rate for the type beats one for its group."""
+        rates = {folded(name): rate for name, rate in self.blackout_by_ship_type.items()}
+        return rates.get(folded(ship_type), rates.get(folded(group), self.blackout_rate))
+
     def blackouts(self, lane: Lane) -> Floats:
-        """Blackouts a year for each class. A rate for its type beats one for its group."""
+        """Blackouts a year on a lane, for each class."""
         ships = lane.ships
-        rate = np.full(len(ships), self.blackout_rate)
-        for names in (ships.group, ships.type):
-            for name, own in self.blackout_by_ship_type.items():
-                rate[[folded(x) == folded(name) for x in names]] = own
+        rate = list(map(self.rate, ships.type, ships.group))
         return np.asarray(ships.count * lane.length / ships.speed * rate / YEAR)

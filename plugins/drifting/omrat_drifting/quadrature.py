@@ -7,6 +7,7 @@ from omrat_drifting.repair import StillAdrift
 from omrat_framework.geometry import Floats, Ints, ranges
 
 _HALVINGS = 16
+_STEPS = np.array([[0.0], [1.0], [2.0]])
 
 
 class Starts:
@@ -15,7 +16,7 @@ class Starts:
     def __init__(self, fleet: Fleet, along: float, across: float, y: Floats, width: Floats) -> None:
         length = fleet.lane.length
         # With u = x + shift, the offset is slope * u on every line, and it rises with x.
-        self._lateral = fleet.lateral if across > 0 else fleet.lateral.mirrored()
+        self._lateral = fleet.lateral if across > 0 else fleet.mirrored
         self._slope = abs(across)
         self._knots = np.sort(fleet.knots / across)
         self._shift = along * y / across
@@ -29,6 +30,8 @@ class Starts:
         return np.maximum(begin, self._first[line]), np.minimum(end, self._last[line])
 
     def share(self, line: Ints, begin: Floats, end: Floats) -> Floats:
+        if not len(line):
+            return np.empty(0)
         shift = self._shift[line]
         return self._weight[line] * self._mass(begin + shift, end + shift)
 
@@ -42,26 +45,25 @@ class Starts:
         """
         shift, knots = self._shift[line], self._knots
         begin, end, target = begin + shift, end + shift, target + shift
-        first = np.clip(np.searchsorted(knots, begin, "right"), 1, None) - 1
+        first = np.maximum(np.searchsorted(knots, begin, "right"), 1) - 1
         item, cell = ranges(first, np.minimum(np.searchsorted(knots, end), len(knots) - 1))
         low, high = np.maximum(begin[item], knots[cell]), np.minimum(end[item], knots[cell + 1])
         total = np.zeros(len(line))
         for left in range(_HALVINGS, -1, -1):
-            middle, goal = (low + high) / 2, target[item]
-            half = np.maximum(middle - low, 1e-3)
-            inner = adrift.integral(goal - high + half)
-            near = (adrift.integral(goal - high) - inner) / half
-            far = (inner - adrift.integral(goal - high + 2 * half)) / half
-            near_mass, far_mass = self._mass(middle, high), self._mass(low, middle)
+            if not len(item):
+                break
+            middle, half = (low + high) / 2, np.maximum((high - low) / 2, 1e-3)
+            beyond = adrift.integral(target[item] - high + _STEPS * half)
+            near, far = (beyond[:2] - beyond[1:]) / half
+            near_mass, far_mass = self._mass(np.array([middle, low]), np.array([high, middle]))
             halves = near_mass * near + far_mass * far
             gap = (near_mass - far_mass) * (near - far) / 2
             limit = np.where(near > 1.5 * far, 0.003, 0.05) * halves
             rough = (np.abs(gap) > np.maximum(limit, 1e-15 * self._slope)) & (left > 0)
             total += np.bincount(item, np.where(rough, 0, halves + gap / 3), len(line))
-            if not len(split := np.flatnonzero(rough)):
-                break
-            item, middle = np.tile(item[split], 2), middle[split]
-            low, high = np.append(low[split], middle), np.append(middle, high[split])
+            split = np.flatnonzero(rough)
+            item, middle = np.concatenate([item[split]] * 2), middle[split]
+            low, high = np.concatenate([low[split], middle]), np.concatenate([middle, high[split]])
         return self._weight[line] * np.maximum(total, 0)
 
     def _mass(self, low: Floats, high: Floats) -> Floats:

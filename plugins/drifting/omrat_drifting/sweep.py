@@ -16,10 +16,11 @@ from omrat_drifting.quadrature import Starts
 from omrat_drifting.repair import StillAdrift
 from omrat_framework.geometry import (
     Chart,
-    Flags,
     Floats,
     Ints,
     Profile,
+    View,
+    Window,
     add_up,
     integrate_strips,
     subdivide,
@@ -27,6 +28,7 @@ from omrat_framework.geometry import (
 )
 
 _EVEN_STRIPS = 64
+_LONGEST_SHIP = 2000.0  # metres
 _NEARLY_ALONG = math.sin(math.radians(10))
 
 
@@ -64,9 +66,17 @@ Found = tuple[Hits, Marks, Holes]
 
 class Sweep:
     def __init__(
-        self, fleets: Sequence[Fleet], heading: Floats, adrift: StillAdrift, options: Options
+        self,
+        fleets: Sequence[Fleet],
+        heading: Floats,
+        adrift: StillAdrift,
+        options: Options,
+        known: Floats,
     ) -> None:
+        """`known` is what the leg's other directions have given, in the units of `totals`."""
         self._fleets, self._heading, self._adrift, self._options = fleets, heading, adrift, options
+        self._known = known
+        self.totals = np.zeros(3)  # allision, grounding and anchoring, were all drift this way
         self._leg = fleets[0].lane.leg
         east, north = self._leg.lanes[0].heading
         # Kept off zero by a hair (5 cm in 50 km), so that no direction is a special case.
@@ -75,41 +85,60 @@ class Sweep:
             for value in (heading @ (east, north), heading @ (north, -east))
         )
 
-    def run(self, chart: Chart, only: Flags, widen: float) -> Iterator[tuple[Fleet, Found]]:
-        fleets, depth, leg = self._fleets, chart.depth, self._leg
+    def run(self, chart: Chart) -> Iterator[tuple[Fleet, list[Found]]]:
+        """What is found for each lane's groups of classes that see the same structures."""
+        fleets, depth, leg = self._fleets, chart.depth[:-1], self._leg
         ends = np.array([-leg.length / 2, leg.length / 2])
         z = np.concatenate([subdivide(fleet.knots, 2) for fleet in fleets])
         x = np.add.outer(self._across * z, self._along * ends)
         y = np.subtract.outer(self._along * z, self._across * ends)
-        draught = max(fleet.most_draught for fleet in fleets)
-        matters = (depth <= draught) | (depth < max(fleet.most_anchor_depth for fleet in fleets))
         ahead, abeam = (x.min(), x.max() + self._options.reach_m), (y.min(), y.max())
-        middle = np.add(leg.start, leg.end) / 2
-        view = chart.view(middle, self._heading, ahead, abeam, only & matters[:-1], widen)
-        if not len(view.obstacles):
-            return
-
-        def cast(low: Floats, high: Floats) -> tuple[list[Found], Floats]:
-            profile = view.scan((low + high) / 2)
-            each = [self._follow(fleet, profile, low, high, depth) for fleet in fleets]
-            return [found for found, _ in each], np.sum([totals for _, totals in each], axis=0)
-
+        window = Window(np.add(leg.start, leg.end) / 2, self._heading, ahead, abeam)
         edges = np.unique(np.append(y, np.linspace(*abeam, _EVEN_STRIPS + 1)))
-        shoal = np.searchsorted([-1e300, min(x.least_draught for x in fleets), draught], depth)
-        marks = [view.landmarks(edges, shoal == family, self._remoteness) for family in range(4)]
-        negligible = 1e-14 * sum(fleet.blackouts.sum() for fleet in fleets)
-        for each, final in integrate_strips(
+        matters = depth <= max(fleet.most_draught for fleet in fleets)
+        matters |= depth < max(fleet.most_anchor_depth for fleet in fleets)
+        if not (matters & chart.near(window, _LONGEST_SHIP * self._options.hull)).any():
+            return
+        ships = [fleet.lane.ships for fleet in fleets]
+        heights, lengths = np.concatenate([(x.air_draught, x.length) for x in ships], axis=1)
+        for classes, view in self._options.views(chart, window, matters, heights, lengths):
+            masks = zip(fleets, np.split(classes, [len(ships[0])]), strict=False)
+            yield from self._scan(
+                [fleet.part(mask) for fleet, mask in masks if mask.any()], view, edges
+            )
+
+    def _scan(
+        self, fleets: list[Fleet], view: View, edges: Floats
+    ) -> Iterator[tuple[Fleet, list[Found]]]:
+        def cast(low: Floats, high: Floats) -> tuple[tuple[list[Found], Floats], Floats]:
+            profile = view.scan((low + high) / 2)
+            each = [self._follow(fleet, profile, low, high, view.depth) for fleet in fleets]
+            totals = np.sum([totals for _, totals in each], axis=0)
+            return ([found for found, _ in each], totals), totals
+
+        # Structures, shoals for all, shoals for some, and anchorages: none may crowd out another.
+        draughts = [min(x.least_draught for x in fleets), max(x.most_draught for x in fleets)]
+        family = np.searchsorted([-1e300, *draughts], view.depth)
+        marks = [view.landmarks(edges, family == number, self._remoteness) for number in range(4)]
+        # What adds little to the leg's total need not be known as closely as what makes it.
+        negligible = self._options.tolerance * (self._known + self.totals) / 4
+        negligible += 1e-14 * sum(fleet.blackouts.sum() for fleet in fleets)
+        casts = integrate_strips(
             np.concatenate([edges, *marks]), cast, self._options.tolerance, negligible
-        ):
-            for fleet, (hits, spots, holes) in zip(fleets, each, strict=True):
-                yield (
-                    fleet,
+        )
+        self.totals += sum(totals[:, final].sum(axis=1) for (_, totals), final in casts)
+        for index, fleet in enumerate(fleets):
+            kept = []
+            for (each, _), final in casts:
+                hits, spots, holes = each[index]
+                kept.append(
                     (
                         take(hits, final[hits.line]),
                         take(spots, final[spots.line]),
                         take(holes, final[holes.line]),
-                    ),
+                    )
                 )
+            yield fleet, kept
 
     def _remoteness(self, x: Floats, y: Floats) -> Floats:
         """Roughly how far a point is from the leg."""

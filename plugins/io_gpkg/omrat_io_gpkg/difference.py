@@ -5,13 +5,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyproj
-import shapely
 
-from omrat_framework.gis import list_layers, read_layer
+from omrat_framework.gis import list_layers, read_layer, write_layer
 from omrat_framework.reading import located
 from omrat_io_gpkg import styles
-from omrat_io_gpkg.geopackage import write_layer
 
 # What tells the features of each layer apart, and its type of geometry.
 _LAYERS = {
@@ -28,7 +25,6 @@ def write_difference(
 ) -> None:
     drawn = {}
     for name, (keys, geometry_type) in _LAYERS.items():
-        crs = ""
         shapes: dict[tuple[str, ...], Any] = {}
         runs: list[dict[Any, dict[str, float]]] = []
         for folder in reversed(folders):
@@ -36,15 +32,15 @@ def write_difference(
             with located(folder / "results.gpkg"):
                 if name not in list_layers(folder / "results.gpkg"):
                     continue
-                own, columns, geometries = read_layer(folder / "results.gpkg", name)
-            crs = crs or own
-            for row, geometry in enumerate(_reprojected(geometries, own, crs)):
+                _, columns, geometries = read_layer(folder / "results.gpkg", name)
+
+            for row, geometry in enumerate(geometries):
                 key = tuple(str(columns[column][row]) for column in keys)
                 if name == "stretches":  # an obstacle may have kept its id and moved
                     key += (_spot(geometry),)
                 shapes.setdefault(key, geometry)
                 runs[0][key] = {kind: columns[kind][row] for kind in kinds if kind in columns}
-        if not crs:
+        if name == "features" and not shapes:
             continue
         a, b = (
             {kind: np.array([run.get(key, {}).get(kind, 0.0) for key in shapes]) for kind in kinds}
@@ -67,19 +63,12 @@ def write_difference(
                 if a[kind].any() or b[kind].any()
             },
         }
-        write_layer(path, name, table, list(shapes.values()), geometry_type, crs)
+        write_layer(path, name, table, list(shapes.values()), geometry_type)
         if name != "features":
             drawn[name] = styles.diverging(name, after - before)
     write_layer(path, "layer_styles", styles.table(drawn))
 
 
-def _reprojected(geometries: list[Any], source: str, target: str) -> list[Any]:
-    if source == target:
-        return geometries
-    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
-    return list(shapely.transform(geometries, transformer.transform, interleaved=False))
-
-
 def _spot(line: Any) -> str:
     x, y = line.coords[0]
-    return f"{x:.0f} {y:.0f}"
+    return f"{x:.5f} {y:.5f}"

@@ -8,12 +8,12 @@ import numpy as np
 import shapely
 
 from omrat_framework import Results
+from omrat_framework.gis import write_layer
 from omrat_io_gpkg import styles
-from omrat_io_gpkg.geopackage import write_layer
 
 
 def write_map(results: Results, path: Path) -> None:
-    scenario, crs = results.scenario, results.scenario.frame.crs
+    scenario = results.scenario
     legs, waypoints = scenario.legs, scenario.waypoints
     layers = {
         "legs": (
@@ -42,7 +42,7 @@ def write_map(results: Results, path: Path) -> None:
     if scenario.features:
         layers["features"] = _obstacles(results, scenario.features, "Unknown")
     for name, (columns, geometry, geometry_type) in layers.items():
-        write_layer(path, name, columns, geometry, geometry_type, crs)
+        write_layer(path, name, columns, scenario.frame.for_maps(geometry), geometry_type)
     for name, table in results.details.items():
         write_layer(path, f"detail_{name}", table.to_dict())
     drawn = {

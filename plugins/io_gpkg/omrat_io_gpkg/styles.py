@@ -18,29 +18,38 @@ Rule = tuple[str, str, Mapping[str, object]]  # label, filter and the symbol's p
 
 
 def graded(layer: str, accidents: ArrayLike) -> str:
-    """A class for each power of ten below the layer's highest frequency."""
-    highest = float(np.max(accidents, initial=0))
-    top = math.floor(math.log10(highest)) if highest > 0 else -3
+    """Classes on a log scale, down from the layer's highest frequency."""
+    highest = float(np.max(accidents, initial=0)) or 1e-3
+    top = math.floor(math.log10(highest))
+    # Outlines range over many powers of ten, and legs and waypoints over few.
+    digits = (1,) if layer == "stretches" else (3, 1)
+    steps = [f"{digit}e{power}" for power in range(top, top - 5, -1) for digit in digits]
+    lows = [step for step in steps if float(step) <= highest][: len(_HEAT) - 1]
     rules: list[Rule] = []
-    for step, colour in reversed(list(enumerate(_HEAT))):
-        low = top - len(_HEAT) + 1 + step
-        tests = [f"accidents >= 1e{low}" if step else "accidents > 0"]
-        tests += [f"accidents < 1e{low + 1}"] if low < top else []
-        label = f"1e{low} to 1e{low + 1} a year" if step else f"under 1e{low + 1} a year"
-        rules.append((label, " AND ".join(tests), _mark(layer, colour, step)))
-    rules.append(("none", "accidents = 0", _mark(layer, "150,150,150", 0)))
+    for rank, (low, high) in enumerate(zip([*lows, ""], ["", *lows], strict=True)):
+        tests = [f"accidents >= {low}"] * bool(low) + [f"accidents < {high}"] * bool(high)
+        label = f"{low} to {high}" if low and high else f"{low} or more" if low else f"under {high}"
+        step = len(_HEAT) - 1 - rank
+        rules.append((f"{label} a year", " AND ".join(tests), _mark(layer, _HEAT[step], step)))
     return _style(_SYMBOLS.get(layer, "line"), rules)
 
 
 def diverging(layer: str, change: ArrayLike) -> str:
     """Red for more accidents and blue for fewer, stronger within a tenth of the largest change."""
-    large = f"{max(float(np.abs(change).max(initial=0)) / 10, 1e-300):.1e}"
+    large = f"{max(float(np.abs(change).max(initial=0)) / 10, 1e-14):.1e}"
+    # Less than this can come from the rays falling differently.
+    noise = 0.1 if layer == "stretches" else 0.002
+    real = f"abs(change) > {noise} * accidents_a + {large} / 1000"
     rules = [
-        (f"up by {large} or more", f"change >= {large}", _mark(layer, "178,24,43", 4)),
-        ("up", f"change > 0 AND change < {large}", _mark(layer, "244,165,130", 2)),
-        ("same", "change = 0", _mark(layer, "200,200,200", 0)),
-        ("down", f"change < 0 AND change > -{large}", _mark(layer, "146,197,222", 2)),
-        (f"down by {large} or more", f"change <= -{large}", _mark(layer, "33,102,172", 4)),
+        (f"up by {large} or more", f"{real} AND change >= {large}", _mark(layer, "178,24,43", 4)),
+        ("up", f"{real} AND change > 0 AND change < {large}", _mark(layer, "244,165,130", 2)),
+        ("about the same", f"NOT ({real})", _mark(layer, "200,200,200", 0)),
+        ("down", f"{real} AND change < 0 AND change > -{large}", _mark(layer, "146,197,222", 2)),
+        (
+            f"down by {large} or more",
+            f"{real} AND change <= -{large}",
+            _mark(layer, "33,102,172", 4),
+        ),
     ]
     return _style(_SYMBOLS.get(layer, "line"), rules)
 

@@ -18,8 +18,8 @@ _REQUIRED = ("pc", "drift", "traffic_data", "segment_data", "depths", "objects")
 
 @attrs.frozen
 class Options:
-    heights_are_clearances: bool = option(
-        False, help="Let ships lower than an object's height pass under it, as OMRAT does."
+    heights_are_clearances: bool | None = option(
+        None, help="Let ships lower than an object's height pass under it, as OMRAT does."
     )
 
 
@@ -30,6 +30,9 @@ def read(path: Path, options: Options) -> Scenario:
             raise project.get(key).error(
                 "this part is missing", "Save the project again from OMRAT."
             )
+    marked = project.get("heights_are_clearances").flag(False)  # by our own writer
+    if options.heights_are_clearances is None:
+        options = Options(heights_are_clearances=marked)
     categories = Categories.read(project.get("ship_categories"))
     legs = read_legs(project, categories)
     obstacles: list[DepthArea | Structure] = [

@@ -44,8 +44,7 @@ def compute(scenario: Scenario, options: Options, unit: Lane) -> Iterator[Candid
     draught = options.grounding_draught(ships)
     tally = Tally(lane, options)
     aground = 0.0
-    for classes, only, widen in options.groups(chart, ships.air_draught, ships.beam):
-        stops = cast_rays(lane, classes, chart, only, widen, options)
+    for classes, stops in cast_rays(lane, chart, options):
         tally.add(stops, classes)
         inside = take(stops, stops.distance < 1e-3)
         aground += float(inside.mass @ inside.stopped(draught[classes]) @ ships.count[classes])

@@ -1,5 +1,6 @@
 """Rays along one lane, and where each ship class is stopped on them."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from omrat_framework.geometry import (
     Flags,
     Floats,
     Ints,
+    View,
+    Window,
     integrate_strips,
     stack,
     subdivide,
@@ -53,18 +56,20 @@ def unnoticed(distance: Floats, recovery: Floats) -> Floats:
     )
 
 
-def cast_rays(
-    lane: Lane, classes: Flags, chart: Chart, only: Flags, widen: float, options: Options
-) -> Stops:
-    """Where the rays end for the chosen classes, which all see the same structures."""
-    interval, reach = options.limits(lane)
-    draught = options.grounding_draught(lane.ships)[classes]
-    count, recovery = lane.ships.count[classes], interval * lane.ships.speed[classes]
-    edges, depth = subdivide(lane.lateral.knots(), 8), chart.depth
-    only = only & (depth[:-1] <= draught.max())
-    view = chart.view(
-        lane.start, lane.heading, (0, lane.length + reach), (edges[0], edges[-1]), only, widen
-    )
+def cast_rays(lane: Lane, chart: Chart, options: Options) -> Iterator[tuple[Flags, Stops]]:
+    """Where the rays end, for each group of classes that sees the same structures."""
+    ships, knots = lane.ships, lane.lateral.knots()
+    ahead = (0, lane.length + options.limits(lane)[1])
+    window = Window(lane.start, lane.heading, ahead, (knots[0], knots[-1]))
+    shoals = chart.depth[:-1] <= options.grounding_draught(ships).max()
+    for classes, view in options.views(chart, window, shoals, ships.air_draught, ships.beam):
+        yield classes, _stops(lane, classes, view, options)
+
+
+def _stops(lane: Lane, classes: Flags, view: View, options: Options) -> Stops:
+    draught, count = options.grounding_draught(lane.ships)[classes], lane.ships.count[classes]
+    recovery = options.limits(lane)[0] * lane.ships.speed[classes]
+    edges, depth = subdivide(lane.lateral.knots(), 8), view.depth
 
     def cast(low: Floats, high: Floats) -> tuple[Stops, Floats]:
         profile = view.scan((low + high) / 2)
@@ -74,7 +79,7 @@ def cast_rays(
         np.minimum.at(shallowest, line, depth[hits.obstacle])
         every, far = np.arange(len(low)), np.full(len(low), view.ahead[1])
         strip = np.append(line, every)
-        obstacle = np.append(hits.obstacle, np.full(len(low), len(chart.obstacles)))
+        obstacle = np.append(hits.obstacle, np.full(len(low), len(depth) - 1))
         stops = Stops(
             strip,
             low[strip],

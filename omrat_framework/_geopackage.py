@@ -15,9 +15,11 @@ def write_layer(
     columns: Mapping[str, Any],
     geometry: ArrayLike | None = None,
     geometry_type: str | None = None,
-    crs: str | None = None,
 ) -> None:
-    """Add a layer, or without geometry a plain table. Text columns are arrays of objects."""
+    """Add a WGS84 layer, or without geometry a plain table.
+
+    Text columns are arrays of objects, and masked arrays give gaps.
+    """
     import pyogrio.errors
     import pyogrio.raw
 
@@ -34,7 +36,8 @@ def write_layer(
             layer=name,
             driver="GPKG",
             geometry_type=geometry_type,
-            crs=crs,
+            crs=None if geometry is None else "EPSG:4326",
+            field_mask=[x.mask if np.ma.is_masked(x) else None for x in columns.values()],
             promote_to_multi=bool(geometry_type and geometry_type.startswith("Multi")),
             # The newest version draws a warning from the GDAL in long-term releases of QGIS.
             dataset_options={"VERSION": "1.2"},

@@ -1,0 +1,93 @@
+"""A scenario from the files that a study names."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Literal
+
+import attrs
+
+from omrat_framework import DepthArea, Format, InputError, Plugins, Scenario, gis, option
+from omrat_framework.reading import Node, located
+from omrat_io_layers.columns import DEPTHS
+from omrat_io_layers.flows import with_traffic
+
+
+@attrs.frozen
+class DepthSource(gis.Source):
+    values: Literal["depth", "elevation"] | None = option(
+        None, help="Whether the sea is positive (depth) or negative."
+    )
+    depth_m: float | None = option(
+        None, help="The depth where there is none, such as 0 for land.", unit="m"
+    )
+
+
+@attrs.frozen(slots=False)
+class Charts:
+    depths: tuple[Node, ...] = option(
+        (), help="Layers of depth areas, grids or S-57 cells, each with its format's options."
+    )
+
+
+@attrs.frozen
+class Files(Charts):
+    legs: gis.Source | None = option(None, help="Lines. A polyline is a chain of legs.")
+    traffic: gis.Source | None = option(None, help="A row for each ship class on each flow.")
+    lateral: gis.Source | None = option(None, help="A row for each part of a lateral distribution.")
+    offsets: gis.Source | None = option(None, help="Observed offsets, for the step fit_lateral.")
+    turns: gis.Source | None = option(None, help="Turning shares.")
+    flows: gis.Source | None = option(None, help="Labels, check intervals and overruns.")
+    structures: tuple[gis.StructureSource, ...] = option((), help="Layers of structures.")
+    layers: Mapping[str, gis.Source] = option({}, help="Extra layers for models, by name.")
+
+
+def read(path: Path, options: Files, plugins: Plugins) -> Scenario:
+    if options.legs is None:
+        raise InputError(
+            "the study names no scenario",
+            'Under [scenario], give path = "FILE", or legs, traffic and lateral.',
+            file=path,
+        )
+    scenario = with_traffic(gis.read_legs(options.legs), options)
+    scenario = add_depths(scenario, options, plugins)
+    for structures in options.structures:
+        scenario = structures.add_to(scenario)
+    for name, source in options.layers.items():
+        scenario = gis.add_layer(scenario, name, source)
+    return scenario
+
+
+def add_depths(scenario: Scenario, options: Charts, plugins: Plugins) -> Scenario:
+    for node in options.depths:
+        name = (node["path"] if isinstance(node.value, Mapping) else node).path().name.lower()
+        charts = [x for x in plugins.all(Format).values() if x.chart and name.endswith(x.suffixes)]
+        scenario = (charts[0] if charts else _VECTOR).add_chart(scenario, node)
+    return scenario
+
+
+def _vector_depths(scenario: Scenario, options: DepthSource) -> Scenario:
+    layer = options.features(DEPTHS, ["depth_m"] if options.depth_m is None else [], "depths")
+    values = [
+        row.get("depth_m").number(options.depth_m, minimum=-12_000, maximum=12_000)
+        for row in layer.rows
+    ]
+    if options.values is None and sum(x < 0 for x in values) > sum(x > 0 for x in values):
+        raise InputError(
+            "most depths are negative, so they may be elevations",
+            'Set values = "elevation" if the sea is negative, or else values = "depth".',
+            file=options.path,
+        )
+    sign = -1 if options.values == "elevation" else 1
+    areas = [
+        DepthArea(
+            gis.identity(row, number), geometry, sign * value + 0.0, attributes=gis.extras(row)
+        )
+        for number, (row, geometry, value) in enumerate(
+            zip(layer.rows, layer.geometries, values, strict=True), 1
+        )
+    ]
+    with located(options.path):
+        return scenario.adding(areas, crs=layer.crs)
+
+
+_VECTOR = Format("vector", options=DepthSource, chart=_vector_depths)

@@ -1,0 +1,110 @@
+"""Reading a scenario GeoPackage."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from omrat_framework import Flow, InputError, Lane, Plugins, Scenario, gis
+from omrat_framework.reading import Node
+from omrat_io_layers import loose
+from omrat_io_layers.columns import TABLES
+
+VERSION = 1
+METADATA = "omrat_metadata"
+OWN_LAYERS = ("legs", "depths", "structures", *TABLES, METADATA, "layer_styles")
+
+
+def read(path: Path, options: loose.Files, plugins: Plugins) -> Scenario:
+    """The file's layers, except where the study names another source for one."""
+    if not path.is_file():
+        raise InputError("there is no such file", "Check the path.")
+    names = {name.lower(): name for name in gis.list_layers(path)}
+    if METADATA not in names and "stretches" in names:
+        raise InputError("these are results, not a scenario", "Run the study that made them.")
+    metadata = _metadata(path, names)
+    own: dict[str, Any] = {
+        x: gis.Source(path=path, layer=x) for x in ("legs", *TABLES) if x in names
+    }
+    if "legs" not in own and options.legs is None:
+        raise InputError("there is no layer called legs", "Rename it, or name it in scenario.legs.")
+    if "structures" in names:
+        own["structures"] = (gis.StructureSource(path=path, layer="structures"),)
+    if "depths" in names:
+        sure = {"values": "depth"} if METADATA in names else {}
+        own["depths"] = (
+            Node({"path": path.name, "layer": "depths", **sure}, path, folder=path.parent),
+        )
+    titles = metadata.get("layer_names", {})
+    layers, tables = {}, {}
+    for name in (name for key, name in names.items() if key not in OWN_LAYERS):
+        if gis.has_geometry(path, name):
+            layers[titles.get(name, name)] = gis.Source(path=path, layer=name)
+        else:
+            tables[name] = gis.read_layer(path, name)[1]
+    kept = {name: source for name, source in own.items() if not getattr(options, name)}
+    scenario = loose.read(
+        path, attrs.evolve(options, **kept, layers=layers | dict(options.layers)), plugins
+    )
+    if metadata.get("work_crs"):
+        scenario = scenario.to_crs(metadata["work_crs"])
+    attributes = metadata.get("attributes", {}) | ({"tables": tables} if tables else {})
+    scenario = attrs.evolve(scenario, settings=metadata.get("settings", {}), attributes=attributes)
+    return (
+        _restored(scenario, metadata["encoded_columns"])
+        if metadata.get("encoded_columns")
+        else scenario
+    )
+
+
+def _metadata(path: Path, names: Mapping[str, str]) -> dict[str, Any]:
+    if METADATA not in names:
+        return {}
+    rows = gis.Source(path=path, layer=METADATA).table({"key": (), "value": ()}, ("key", "value"))
+    cells = Node({row["key"].text(): row.get("value").value for row in rows}, path, METADATA)
+    if (version := cells["format_version"].number()) > VERSION:
+        raise InputError(
+            f"it has format version {version:g}, and this release reads up to {VERSION}",
+            "Upgrade omrat-framework.",
+        )
+    metadata: dict[str, Any] = {"work_crs": cells.get("work_crs").text("")}
+    for key in ("settings", "attributes", "encoded_columns", "layer_names"):
+        try:
+            metadata[key] = json.loads(cells.get(key).text("{}"))
+        except (ValueError, RecursionError) as error:
+            raise cells[key].error(f"broken JSON: {error}", "Mend the text there.") from None
+        Node(metadata[key], path, f"{METADATA}.{key}").entries()
+    return metadata
+
+
+def _restored(scenario: Scenario, encoded: Mapping[str, str]) -> Scenario:
+    """Attributes that no plain column could hold, back under their names and with their types."""
+
+    def decoded(text: Any) -> Any:
+        try:
+            return json.loads(text)
+        except (TypeError, ValueError, RecursionError):
+            return text  # typed in by hand
+
+    def item(x: Any) -> Any:
+        values = {
+            encoded.get(k, k): decoded(v) if k in encoded else v for k, v in x.attributes.items()
+        }
+        return attrs.evolve(x, attributes=values)
+
+    def flow(lane: Lane) -> Flow:
+        columns = {
+            encoded.get(name, name): np.fromiter(map(decoded, x), object) if name in encoded else x
+            for name, x in lane.ships.attributes.items()
+        }
+        own: Flow = item(lane.flow)
+        return attrs.evolve(own, ships=attrs.evolve(lane.ships, attributes=columns))
+
+    scenario = scenario.with_flows(flow)
+    parts: dict[str, Any] = {
+        x: map(item, getattr(scenario, x)) for x in ("legs", "depths", "structures", "features")
+    }
+    return attrs.evolve(scenario, **parts)
