@@ -12,9 +12,11 @@ from omrat_framework._plugins.records import (
     AccidentModel,
     Command,
     DistributionFitter,
+    Executor,
     Format,
     Kind,
     Output,
+    Pool,
     Step,
 )
 from omrat_framework._plugins.registry import Plugins
@@ -25,6 +27,7 @@ from omrat_framework._run.findings import Candidates, Detail, Spots
 from omrat_framework._run.results import Results
 from omrat_framework._run.scheduler import Needed
 from omrat_framework._run.study import Study, run
+from omrat_framework._run.workers import Workers
 from omrat_framework._scenario.features import DepthArea, Feature, Structure
 from omrat_framework._scenario.fitting import FitOptions
 from omrat_framework._scenario.frame import Frame
@@ -49,6 +52,7 @@ __all__ = [
     "DepthArea",
     "Detail",
     "DistributionFitter",
+    "Executor",
     "Feature",
     "FitOptions",
     "Flow",
@@ -66,6 +70,7 @@ __all__ = [
     "Output",
     "PluginError",
     "Plugins",
+    "Pool",
     "Results",
     "Scenario",
     "Selection",
@@ -78,6 +83,7 @@ __all__ = [
     "Table",
     "Uniform",
     "Waypoint",
+    "Workers",
     "hookimpl",
     "option",
     "read_scenario",

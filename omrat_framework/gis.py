@@ -11,7 +11,7 @@ from omrat_framework._scenario.gis import (
     identity,
     read_legs,
 )
-from omrat_framework.reading._cells import Columns, Row, heading
+from omrat_framework.reading._cells import Columns, Row, heading, known_names, match_columns
 from omrat_framework.reading._source import Source, has_geometry, list_layers, read_layer
 
 __all__ = [
@@ -27,7 +27,9 @@ __all__ = [
     "has_geometry",
     "heading",
     "identity",
+    "known_names",
     "list_layers",
+    "match_columns",
     "read_layer",
     "read_legs",
     "write_layer",

@@ -1,19 +1,53 @@
-"""For command plugins: text, tables and progress in the terminal."""
+"""For command plugins: arguments, text, tables and progress in the terminal."""
 
 import re
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any, TypeVar
 
 import click
 
-from omrat_framework._run.workers import Progress
+from omrat_framework._plugins.options import configure
+from omrat_framework._run.overrides import as_layer, parse_assignment
+from omrat_framework._run.workers import MAX_JOBS, Progress
 
-__all__ = ["frequency", "progress_bar", "return_period", "say", "say_table"]
+__all__ = [
+    "frequency",
+    "options_from",
+    "progress_bar",
+    "return_period",
+    "say",
+    "say_table",
+    "worker_arguments",
+]
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _QUIET_SECONDS = 5
+
+
+T = TypeVar("T")
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def worker_arguments(command: F) -> F:
+    """Give a click command --jobs, --executor and --scheduler, as `Workers` takes them."""
+    click.option("--scheduler", metavar="ADDRESS", help="A cluster that is already running.")(
+        command
+    )
+    click.option("--executor", metavar="NAME", help="Run the work on an executor, such as dask.")(
+        command
+    )
+    jobs = click.option(
+        "--jobs", metavar="N", type=click.IntRange(1, MAX_JOBS), help="Worker processes."
+    )
+    return jobs(command)
+
+
+def options_from(cls: type[T], assignments: Sequence[str]) -> T:
+    """An options class filled in from the KEY=VALUE texts of --set."""
+    return configure(cls, as_layer(dict(map(parse_assignment, assignments)), "--set"))
 
 
 def say(text: str = "", err: bool = False) -> None:
@@ -49,11 +83,11 @@ def progress_bar() -> Iterator[Progress]:
     if not sys.stderr.isatty():
         last = time.monotonic()
 
-        def line(what: str, done: int, total: int) -> None:
+        def line(what: str, done: float, total: int) -> None:
             nonlocal last
             if done == total or time.monotonic() - last > _QUIET_SECONDS:
                 last = time.monotonic()
-                say(f"{what}: {done} of {total} done", err=True)
+                say(f"{what}: {round(done, 2):g} of {total} done", err=True)
 
         yield line
         return
@@ -64,7 +98,7 @@ def progress_bar() -> Iterator[Progress]:
     with Bar(console=Console(stderr=True), transient=True, auto_refresh=False) as bar:
         task, drawn = bar.add_task("starting", total=None), 0.0
 
-        def draw(what: str, done: int, total: int) -> None:
+        def draw(what: str, done: float, total: int) -> None:
             nonlocal drawn
             bar.update(task, description=what, completed=done, total=total)
             if done == total or time.monotonic() - drawn > 0.1:

@@ -9,8 +9,14 @@ import click
 
 from omrat_framework._cli.arguments import PATH, open_study, study_arguments
 from omrat_framework._run.results import Results
-from omrat_framework._run.workers import MAX_JOBS
-from omrat_framework.terminal import frequency, progress_bar, return_period, say, say_table
+from omrat_framework.terminal import (
+    frequency,
+    progress_bar,
+    return_period,
+    say,
+    say_table,
+    worker_arguments,
+)
 
 _WORST = 3
 
@@ -25,13 +31,15 @@ _WORST = 3
     show_default=True,
     help="Where to write the results.",
 )
-@click.option(
-    "--jobs", metavar="N", type=click.IntRange(1, MAX_JOBS), default=1, help="Worker processes."
-)
-def run(out: Path, jobs: int, **study: Any) -> None:
+@worker_arguments
+def run(
+    out: Path, jobs: int | None, executor: str | None, scheduler: str | None, **study: Any
+) -> None:
     """Compute the accident frequencies of a study or a scenario file."""
     with progress_bar() as progress:
-        results = open_study(**study).run(jobs=jobs, progress=progress)
+        results = open_study(**study).run(
+            jobs=jobs, executor=executor, scheduler=scheduler, progress=progress
+        )
         written = results.write(out)
     for line in results.warnings:
         say(f"warning: {line}", err=True)

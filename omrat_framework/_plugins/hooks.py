@@ -8,6 +8,7 @@ from omrat_framework._plugins.records import (
     AccidentModel,
     Command,
     DistributionFitter,
+    Executor,
     Format,
     Output,
     Step,
@@ -55,6 +56,12 @@ def omrat_outputs() -> Iterable[Output]:
 
 
 @hookspec
+def omrat_executors() -> Iterable[Executor]:
+    """Places to run units of work."""
+    return ()
+
+
+@hookspec
 def omrat_commands() -> Iterable[Command]:
     """Subcommands of `omrat`."""
     return ()
@@ -69,5 +76,6 @@ SORTS: dict[type, tuple[str, str]] = {
     Format: ("omrat_formats", "format"),
     Step: ("omrat_steps", "step"),
     Output: ("omrat_outputs", "output"),
+    Executor: ("omrat_executors", "executor"),
     Command: ("omrat_commands", "command"),
 }

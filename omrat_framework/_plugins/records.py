@@ -6,9 +6,10 @@ with pluggy's hooks. So later releases can offer more arguments without breaking
 
 import inspect
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
 from functools import cache
-from typing import Any
+from typing import Any, Protocol
 
 import attrs
 
@@ -165,10 +166,22 @@ class Output(Record):
     default: bool = True
 
 
+class Pool(Protocol):
+    def map(
+        self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
+    ) -> Iterable[tuple[int, Any]]:
+        """Yield (index, `function(shared, item)`) in any order. A worker gets `shared` once."""
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Executor(Record):
+    """Another place to run units of work. `open` returns a context manager for a `Pool`."""
+
+    open: Callable[..., AbstractContextManager[Pool]] = takes("plugins", "jobs", "address")
+
+
 @attrs.frozen(eq=False)
-class Command:
+class Command(Record):
     """A subcommand of `omrat`. `load` returns a `click.Command`, and is called only when needed."""
 
-    name: str
     load: Callable[[], Any] = attrs.field(kw_only=True)
-    help: str = attrs.field(default="", kw_only=True)

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import pickle
 import sys
 import types
 from collections.abc import Iterable, Mapping
@@ -12,7 +13,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 import importlib_metadata
 import pluggy
 
-from omrat_framework._errors import InputError, blamed, shown, suggest
+from omrat_framework._errors import InputError, PluginError, blamed, shown, suggest
 from omrat_framework._plugins import hooks
 from omrat_framework._plugins.records import AccidentModel, Kind
 from omrat_framework.reading._node import folded
@@ -62,10 +63,12 @@ class Plugins:
         for point in points:
             if point.name not in self.disabled:
                 self._add_installed(point)
-        for path in self.files:
-            origin = Origin(path.stem, path.name, _digest(path))
+        self.installed = tuple(self.origins)
+        self._sources = {path: read_text(path) for path in self.files}
+        for path, source in self._sources.items():
+            origin = Origin(path.stem, path.name, _digest(source))
             with blamed(str(origin)):
-                self._add(origin, _offers(load_file(path)))
+                self._add(origin, _offers(_load_source(path, source)))
         for plugin in extra:
             origin = Origin(getattr(plugin, "__name__", type(plugin).__name__), "in memory", "")
             with blamed(str(origin)):
@@ -88,6 +91,16 @@ class Plugins:
 
     def origin(self, record: Any) -> Origin:
         return self._records[_sort_of(record)][record.name][1]
+
+    def pack(self, value: Any) -> bytes:
+        """For executors: a pickle that any worker can load, since local plugins come along."""
+        try:
+            return pickle.dumps(_Parcel(self._sources, pickle.dumps(value, 5)), 5)
+        except Exception as error:
+            raise PluginError(
+                f"The work cannot be sent to a worker: {error}. A plugin's functions, options and "
+                "units must be defined at the top level of a module."
+            ) from error
 
     def culprit(self, record: Any) -> str:
         """A record as an error message names it."""
@@ -123,10 +136,9 @@ class Plugins:
                 _claim(self._kinds, kind, origin, "kind")
 
 
-def load_file(path: Path) -> types.ModuleType:
-    """Import a single-file plugin under a name that a worker process can import it by too."""
-    source = read_text(path)
-    name = f"omrat_local_{_digest(path)}"
+def _load_source(path: Path, source: str) -> types.ModuleType:
+    """Import a single-file plugin, under a name that is the same in every process."""
+    name = f"omrat_local_{_digest(source)}"
     if name not in sys.modules:
         module = sys.modules[name] = types.ModuleType(name)
         module.__file__ = str(path)
@@ -138,8 +150,24 @@ def load_file(path: Path) -> types.ModuleType:
     return sys.modules[name]
 
 
-def _digest(path: Path) -> str:
-    return hashlib.sha256(read_text(path).encode()).hexdigest()[:12]
+def _digest(source: str) -> str:
+    return hashlib.sha256(source.encode()).hexdigest()[:12]
+
+
+class _Parcel(NamedTuple):
+    """Unpickles as its contents, once the local plugins that they refer to are imported."""
+
+    sources: dict[Path, str]
+    contents: bytes
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        return _opened, tuple(self)
+
+
+def _opened(sources: dict[Path, str], contents: bytes) -> Any:
+    for path, source in sources.items():
+        _load_source(path, source)
+    return pickle.loads(contents)
 
 
 @cache

@@ -9,10 +9,9 @@ import attrs
 from omrat_framework._errors import PluginError, blamed
 from omrat_framework._notices import collecting
 from omrat_framework._plugins.records import AccidentModel, Kind, call
-from omrat_framework._plugins.registry import Plugins
 from omrat_framework._run.findings import Findings, gather
 from omrat_framework._run.rows import tidy
-from omrat_framework._run.workers import Pool, Progress
+from omrat_framework._run.workers import Workers
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._table import Table
 
@@ -37,9 +36,8 @@ class _Job(NamedTuple):
 class Scheduler:
     """Remembers what it has computed, so that variants share the work they have in common."""
 
-    def __init__(self, plugins: Plugins, pool: Pool, progress: Progress | None = None) -> None:
-        self.plugins, self.pool = plugins, pool
-        self.progress: Progress = progress or (lambda *_: None)
+    def __init__(self, workers: Workers) -> None:
+        self.plugins, self.workers = workers.plugins, workers
         self._done: list[tuple[list[Any], Findings]] = []
 
     def run(self, scenario: Scenario, models: Mapping[str, Any]) -> dict[str, Findings]:
@@ -94,10 +92,7 @@ class Scheduler:
             jobs[model.name] = _Job(culprit, model.compute, model.kinds, options, units, needs)
             parts[model.name] = [Findings([], [], notices)]
         items = [(name, index) for name, job in jobs.items() for index in range(len(job.units))]
-        results = {}
-        for index, findings in self.pool.map(_run_unit, (scenario, jobs), items):
-            results[index] = findings
-            self.progress("models", len(results), len(items))
+        results = dict(self.workers.map("models", _run_unit, (scenario, jobs), items))
         # Joined in the order of the units, so sums do not depend on which worker was first.
         for index, (name, _) in enumerate(items):
             parts[name].append(results[index])

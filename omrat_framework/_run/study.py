@@ -24,7 +24,7 @@ from omrat_framework._run.provenance import file_hashes, software
 from omrat_framework._run.results import Results
 from omrat_framework._run.scheduler import Scheduler
 from omrat_framework._run.setup import READ_ONCE, Setup, resolve, without
-from omrat_framework._run.workers import LocalPool, Progress
+from omrat_framework._run.workers import Progress, Workers
 from omrat_framework._scenario.checks import check_scenario
 from omrat_framework._scenario.gaps import fill_gaps
 from omrat_framework._scenario.scenario import Scenario
@@ -94,14 +94,24 @@ class Study:
         self.base = self._plan([])
         self.variants = {name: self._plan(nodes) for name, nodes in self._variants.items()}
 
-    def run(self, *, jobs: int = 1, progress: Progress | None = None) -> Results:
-        """Run the base case and the variants. The numbers are the same for any number of `jobs`."""
-        scheduler = Scheduler(self.plugins, LocalPool(jobs, self.plugins.files), progress)
-        results = self._results(self.base, scheduler, self.title)
-        variants = {
-            name: self._results(plan, scheduler, f"{self.title}: {name}")
-            for name, plan in self.variants.items()
-        }
+    def run(
+        self,
+        *,
+        jobs: int | None = None,
+        executor: str | None = None,
+        scheduler: str | None = None,
+        progress: Progress | None = None,
+    ) -> Results:
+        """Run the base case and the variants. The numbers do not depend on where: see `Workers`."""
+        with Workers(
+            self.plugins, jobs=jobs, executor=executor, scheduler=scheduler, progress=progress
+        ) as workers:
+            models = Scheduler(workers)
+            results = self._results(self.base, models, self.title)
+            variants = {
+                name: self._results(plan, models, f"{self.title}: {name}")
+                for name, plan in self.variants.items()
+            }
         return attrs.evolve(results, variants=variants) if variants else results
 
     def _plan(self, changes: Sequence[Node]) -> Plan:
@@ -193,12 +203,16 @@ def run(
     source: str | Path | Scenario,
     *,
     out: str | Path | None = None,
-    jobs: int = 1,
+    jobs: int | None = None,
+    executor: str | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
     **study: Any,
 ) -> Results:
     """Run a study, and write the results if `out` names a folder. See `Study` for the rest."""
-    results = Study(source, **study).run(jobs=jobs, progress=progress)
+    results = Study(source, **study).run(
+        jobs=jobs, executor=executor, scheduler=scheduler, progress=progress
+    )
     if out is not None:
         results.write(out)
     return results

@@ -26,10 +26,14 @@ class FitOptions:
     fitter: str = option("mixture", help="The distribution fitter to use.")
     fitter_options: Mapping[str, Any] = option({}, help="That fitter's options.")
 
+    def chosen(self, plugins: Plugins) -> tuple[DistributionFitter, Any]:
+        """The fitter and its options, checked."""
+        fitter = plugins.get(DistributionFitter, self.fitter)
+        return fitter, configure(fitter.options, Node(self.fitter_options, place="fitter_options"))
+
     def fit(self, lane: Lane, plugins: Plugins) -> Flow:
         """The lane's flow with a fitted distribution, and the goodness of fit in `attributes`."""
-        fitter = plugins.get(DistributionFitter, self.fitter)
-        options: Any = configure(fitter.options, Node(self.fitter_options, place="fitter_options"))
+        fitter, options = self.chosen(plugins)
         offsets = np.sort(lane.flow.offsets)
         half = (lane.leg.gate_width or math.inf) / 2
         if (widest := float(np.abs(offsets).max())) > half:

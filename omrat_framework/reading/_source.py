@@ -97,6 +97,8 @@ class Source:
         with located(self.path):
             opened = _opened(self.path)
             crs, values, geometries = read_layer(opened, _layer_name(opened, self.layer, usual))
+            if isinstance(opened, bytes):
+                _check_all_read(json.loads(opened), geometries)
             names = match_columns(
                 list(values), columns, self.columns, required if geometries else ()
             )
@@ -121,6 +123,18 @@ def _geometry(row: Row) -> BaseGeometry:
     if row.get("x").blank:
         raise row.error("there is no geometry", "Give a column wkt, or lon and lat, or x and y.")
     return shapely.Point(row["x"].number(), row["y"].number())
+
+
+def _check_all_read(document: Any, geometries: list[Any]) -> None:
+    """GDAL passes over a GeoJSON feature that it does not understand."""
+    features = document.get("features") if isinstance(document, dict) else None
+    if isinstance(features, list):
+        given = sum(isinstance(x, dict) and x.get("geometry") is not None for x in features)
+        if lost := max(given - sum(x is not None for x in geometries), 0):
+            raise InputError(
+                f"{lost} of its {given} features are not valid GeoJSON",
+                'Check that each has "type": "Feature", a known type of geometry, and numbers.',
+            )
 
 
 def _opened(path: Path) -> Path | bytes:

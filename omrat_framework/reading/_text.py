@@ -26,7 +26,7 @@ _MARKS = (
 
 
 def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
-    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with plain line ends."""
+    """The text of a file in UTF-8, UTF-16, UTF-32 or a Windows code page, with plain line ends."""
     with located(path):
         text = _decoded(_bytes(path, max_bytes), path).lstrip("\ufeff").rstrip("\x1a\0")
         if not text.strip():
@@ -110,12 +110,32 @@ def _decoded(data: bytes, path: Path) -> str:
     if declared := re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", data):
         with suppress(LookupError, UnicodeError):
             return data.decode(declared[1].decode())
+    text, name = _legacy(data)
     warn(
-        "Files that are not UTF-8 were read as Windows-1252",
+        f"Files that are not UTF-8 were read as {name}",
         path.name,
         "If names look wrong, save them as UTF-8.",
     )
-    return data.decode("cp1252", errors="replace")
+    return text
+
+
+def _legacy(data: bytes) -> tuple[str, str]:
+    mixed = data.decode(errors="surrogateescape")
+    strays = re.findall("[\udc80-\udcff]", mixed)
+    if len(re.findall("[\x80-\ud7ff]", mixed)) > 2 * len(strays):
+        western = {ord(x): bytes([ord(x) - 0xDC00]).decode("cp1252", "replace") for x in strays}
+        return mixed.translate(western), "UTF-8 with some Windows-1252"
+    # Western words have their accented letters one or two at a time. Other scripts have runs.
+    if len(re.findall(rb"[\x80-\xff]{4}", data)) > len(strays) / 20:
+        from charset_normalizer import from_bytes
+
+        words = b" ".join(re.findall(rb"[^\x00-\x3f]*[\x80-\xff][^\x00-\x3f]*", data[:200_000]))
+        guess = from_bytes(
+            words, cp_isolation=["cp1251", "cp1253", "cp932", "gbk", "cp949", "cp950"]
+        ).best()
+        if guess is not None:
+            return data.decode(guess.encoding, "replace"), guess.encoding
+    return data.decode("cp1252", "replace"), "Windows-1252"
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from omrat_framework._plugins.registry import Plugins
 from omrat_framework._run.results import Results
 from omrat_framework._run.scheduler import Scheduler
 from omrat_framework._run.study import Study
-from omrat_framework._run.workers import packed
+from omrat_framework._run.workers import Workers
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework.testing._builders import example
 
@@ -36,7 +36,7 @@ def check_model(
     try:
         results = study.run()
         _require(_fingerprint(study.base.scenario) == before, name, "changed the scenario")
-        elsewhere = study._results(study.base, Scheduler(study.plugins, _Backwards()), "")
+        elsewhere = study._results(study.base, Scheduler(_Backwards(study.plugins)), "")
         again = study.run()
     except PluginError as error:
         raise AssertionError(str(error)) from error
@@ -58,11 +58,11 @@ def check_model(
     return results
 
 
-class _Backwards:
+class _Backwards(Workers):
     """Works on a pickled copy, last unit first."""
 
-    def map(self, function: Any, shared: Any, items: Any) -> Any:
-        copy = pickle.loads(packed(shared))
+    def map(self, what: str, function: Any, shared: Any, items: Any) -> Any:
+        copy = pickle.loads(self.plugins.pack(shared))
         return [(index, function(copy, item)) for index, item in reversed(list(enumerate(items)))]
 
 

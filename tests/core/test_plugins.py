@@ -119,7 +119,7 @@ def test_a_study_runs_local_code_only_when_allowed(cli, refused, tmp_path):
 )
 def test_workers_give_the_very_same_numbers(method, tmp_path, monkeypatch):
     context = multiprocessing.get_context(method)
-    monkeypatch.setattr(multiprocessing, "get_context", lambda: context)
+    monkeypatch.setattr(multiprocessing, "get_context", lambda *_: context)
     study = omrat.Study(testing.example(), plugin_files=[save(tmp_path / "idea.py", FIRE)])
     alone, together = study.run(), study.run(jobs=2)
     assert together.summary() == alone.summary()

@@ -147,6 +147,8 @@ def _array(values: list[Any]) -> Any:
 
 def _ship_class(row: gis.Row) -> dict[str, Any]:
     name = row.get("ship_type").text("Unknown")
+    if row.get("ship_type").blank:
+        warn("Traffic rows with no ship_type are of the type Unknown", row.place)
     own: dict[str, Any] = {"type": name, "group": row.get("ship_group").text(ship_group(name))}
     own["count"] = row["count"].number(minimum=0)
     span = _RANGE.fullmatch(str(row.get("length_m").value).strip())

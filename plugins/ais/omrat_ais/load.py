@@ -1,0 +1,166 @@
+"""One file's rows into a DuckDB table, each with the reason to drop it, if there is one."""
+
+import codecs
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from omrat_ais import lines, nmea
+from omrat_ais.layout import COLUMNS, matched, recognise, selection
+from omrat_ais.options import Options
+from omrat_framework import InputError
+
+REASONS = ("", "broken", "not_a_ship", "no_position")
+_HEAD = 1 << 19
+_TIMES = "946684800 AND 4102444800"  # the years 2000 to 2100
+
+# Shore stations are 00MIDxxxx, aircraft 111MIDxxx, and beacons 97xxxxxxx and 99xxxxxxx.
+_LOAD = f"""
+CREATE OR REPLACE TABLE rows AS SELECT
+    mmsi, TRY_CAST(t AS UINTEGER) AS t, ship_type,
+    TRY_CAST(lon * 1e6 AS INTEGER) AS lon, TRY_CAST(lat * 1e6 AS INTEGER) AS lat,
+    (CASE WHEN sog >= 0 AND sog < 102.15 THEN sog * 10 ELSE -1 END)::SMALLINT AS sog,
+    (CASE WHEN length > 0 AND length < 500 THEN length ELSE 0 END)::SMALLINT AS length,
+    (CASE WHEN beam > 0 AND beam < 100 THEN beam ELSE 0 END)::SMALLINT AS beam,
+    (CASE WHEN draught > 0 AND draught < 25.45 THEN draught * 10 ELSE 0 END)::SMALLINT AS draught,
+    (CASE
+        WHEN mmsi IS NULL OR mmsi <= 0 OR t IS NULL THEN 1
+        WHEN mmsi BETWEEN 2000000 AND 7999999 OR mmsi // 1000000 = 111
+            OR mmsi // 10000000 IN (97, 99)
+            OR (mobile NOT IN ('Class A', 'Class B')
+                AND regexp_matches(mobile, '(?i)base|aton|search|sart|beacon|overboard|epirb'))
+            THEN 2
+        WHEN lon IS NULL OR lat IS NULL OR NOT (abs(lat) <= 90 AND abs(lon) <= 180)
+            OR (lon = 0 AND lat = 0) OR (lon = -99 AND lat = -99) THEN 3
+        WHEN t NOT BETWEEN {_TIMES} THEN 1
+        ELSE 0 END)::TINYINT AS reason
+FROM (SELECT {{}} FROM {{}})
+"""
+
+
+def connect(scratch: Path, megabytes: int) -> duckdb.DuckDBPyConnection:
+    """A database that spills to `scratch`, and never fetches an extension."""
+    config: dict[str, Any] = {
+        "memory_limit": f"{megabytes}MB",
+        "temp_directory": str(scratch / "spill"),
+        "preserve_insertion_order": False,
+        "autoinstall_known_extensions": False,
+    }
+    database = duckdb.connect(config=config)
+    database.execute(
+        "SET TimeZone = 'UTC'; SET enable_progress_bar = true; "
+        "SET enable_progress_bar_print = false"
+    )
+    return database
+
+
+def load(
+    database: duckdb.DuckDBPyConnection,
+    path: Path,
+    scratch: Path,
+    options: Options,
+    tick: Callable[[float], None],
+) -> Counter[str]:
+    """Make the table `rows`. Returns the number of rows by reason, where "" is those to use."""
+    with path.open("rb") as file:
+        head = file.read(_HEAD)
+    counts: Counter[str] = Counter()
+    try:
+        if head.startswith(b"PAR1"):
+            _read(database, *_parquet(database, path, options), path, tick)
+        elif nmea.SENTENCE.search(head[:20_000]) and not options.columns:
+            counts = nmea.decode(path, scratch / "decoded")
+            columns = selection(nmea.HEADER, {"time": ["1" * 10]}, options)
+            _read(database, columns, _csv(len(nmea.HEADER), ",", 0), scratch / "decoded", tick)
+        else:
+            counts["broken"] = _read_text(database, path, head, scratch, options, tick)
+    except duckdb.Error as error:
+        raise InputError(
+            f"it cannot be read: {str(error).splitlines()[0]}",
+            "Check the file, and the space in TMPDIR.",
+        ) from None
+    for reason, count in database.execute(
+        "SELECT reason, count(*) FROM rows GROUP BY 1"
+    ).fetchall():
+        counts[REASONS[reason]] += count
+    if (bad := counts["broken"] + counts["no_time"]) > counts.total() / 2:
+        cause = "have no time" if counts["no_time"] > counts["broken"] else "are unreadable"
+        raise InputError(
+            f"{bad:,} of its {counts.total():,} rows {cause}",
+            "Check the columns and the form of the times (see --set columns and date_order), "
+            "or leave it out.",
+        )
+    return counts
+
+
+def _read(
+    database: duckdb.DuckDBPyConnection,
+    columns: str,
+    source: str,
+    path: Path,
+    tick: Callable[[float], None],
+) -> int:
+    """Fill the table, telling `tick` how far it has got. Returns the number of rows."""
+    with ThreadPoolExecutor(1) as thread:
+        reading = thread.submit(database.execute, _LOAD.format(columns, source), [str(path)])
+        try:
+            while not wait([reading], 0.25).done:
+                tick(max(database.query_progress(), 0) / 100)
+        except BaseException:
+            database.interrupt()
+            raise
+    return int(reading.result().fetchall()[0][0])
+
+
+def _read_text(
+    database: duckdb.DuckDBPyConnection,
+    path: Path,
+    head: bytes,
+    scratch: Path,
+    options: Options,
+    tick: Callable[[float], None],
+) -> int:
+    """Fill the table from a CSV file. Returns the number of lines that DuckDB passed over."""
+    sample = head.removeprefix(codecs.BOM_UTF8).translate(None, b"\0\r").split(b"\n")
+    if not any(sample := sample[:-1] if len(head) == _HEAD else sample):
+        raise InputError("the file is empty, or is not text", "Leave it out.")
+    layout = recognise([lines.as_text(line) for line in sample], options)
+    columns, width = selection(layout.header, layout.samples, options), len(layout.header)
+    with ThreadPoolExecutor(1) as thread:
+        surveying, rows = thread.submit(lines.survey, path, layout.skip), None
+        with suppress(duckdb.InvalidInputException):
+            rows = _read(database, columns, _csv(width, layout.delimiter, layout.skip), path, tick)
+    count, dirty = surveying.result()
+    if rows is None or (dirty and rows < count):
+        lines.mend(path, layout.skip, scratch / "mended")
+        rows = _read(database, columns, _csv(width, layout.delimiter, 0), scratch / "mended", tick)
+    return max(count - rows, 0)
+
+
+def _csv(width: int, delimiter: str, skip: int) -> str:
+    columns = ", ".join(f"c{index}: 'VARCHAR'" for index in range(width))
+    return (
+        f"read_csv(?, auto_detect = false, header = false, columns = {{{columns}}}, skip = {skip}, "
+        f"delim = '{delimiter}', quote = '\"', escape = '\"', ignore_errors = true, "
+        "compression = 'none')"
+    )
+
+
+def _parquet(database: duckdb.DuckDBPyConnection, path: Path, options: Options) -> tuple[str, str]:
+    described = database.execute("DESCRIBE SELECT * FROM read_parquet(?)", [str(path)]).fetchall()
+    header = matched([row[0] for row in described], options)
+    texts = ", ".join(
+        f"#{at + 1}::VARCHAR AS c{at}" for at, name in enumerate(header) if name in COLUMNS
+    )
+    source = f"(SELECT {texts} FROM read_parquet(?))"
+    times = database.execute(
+        f"SELECT c{header.index('time')} FROM {source} LIMIT 5000", [str(path)]
+    )
+    return selection(
+        header, {"time": [time for (time,) in times.fetchall() if time]}, options
+    ), source
