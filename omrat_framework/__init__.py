@@ -10,6 +10,7 @@ from omrat_framework._plugins.hooks import hookimpl
 from omrat_framework._plugins.options import option
 from omrat_framework._plugins.records import (
     AccidentModel,
+    Analysis,
     Command,
     DistributionFitter,
     Executor,
@@ -21,6 +22,7 @@ from omrat_framework._plugins.records import (
 )
 from omrat_framework._plugins.registry import Plugins
 from omrat_framework._plugins.tables import Adjustment, CausationTable
+from omrat_framework._run.case import Case
 from omrat_framework._run.convert import Settings, read_scenario, write_scenario
 from omrat_framework._run.files import staged
 from omrat_framework._run.findings import Candidates, Detail, Spots
@@ -46,7 +48,9 @@ __all__ = [
     "YEAR",
     "AccidentModel",
     "Adjustment",
+    "Analysis",
     "Candidates",
+    "Case",
     "CausationTable",
     "Command",
     "DepthArea",

@@ -23,6 +23,9 @@ def write_layer(
     import pyogrio.errors
     import pyogrio.raw
 
+    if geometry is not None and geometry_type is None:
+        types = {each.geom_type for each in np.asarray(geometry, object)}
+        geometry_type = types.pop() if len(types) == 1 else "Unknown"
     # The file is a scratch copy until it is complete, so it needs no journal and no syncing.
     quick = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
     before = {key: pyogrio.get_gdal_config_option(key) for key in quick}

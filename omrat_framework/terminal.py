@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import click
 
+from omrat_framework._figures import frequency, return_period
 from omrat_framework._plugins.options import configure
 from omrat_framework._run.overrides import as_layer, parse_assignment
 from omrat_framework._run.workers import MAX_JOBS, Progress
@@ -64,17 +65,6 @@ def say_table(rows: Sequence[Sequence[str]], left: int = 1) -> None:
     for row in [rows[0], ["-" * width for width in widths], *rows[1:]]:
         cells = enumerate(zip(row, widths, strict=True))
         say("  ".join(x.ljust(w) if i < left else x.rjust(w) for i, (x, w) in cells).rstrip())
-
-
-def frequency(value: float) -> str:
-    return f"{value:.3e}" if value else "0"
-
-
-def return_period(value: float) -> str:
-    if value <= 0:
-        return "-"
-    years = 1 / value
-    return f"{years:.2g}" if years >= 1e7 or years < 10 else f"{float(f'{years:.3g}'):,.0f}"
 
 
 @contextmanager

@@ -31,6 +31,7 @@ _WORST = 3
     show_default=True,
     help="Where to write the results.",
 )
+@click.option("--report", is_flag=True, help="Also write report.html.")
 @worker_arguments
 def run(
     out: Path, jobs: int | None, executor: str | None, scheduler: str | None, **study: Any
@@ -48,6 +49,11 @@ def run(
             if line not in results.warnings:
                 say(f"warning: variant {name}: {line}", err=True)
     _say_totals(results)
+    if spread := results.analyses.get("uncertainty", {}).get("total"):
+        say(
+            "All accidents: 5th, 50th and 95th percentiles "
+            + ", ".join(frequency(spread[x]) for x in ("p5", "p50", "p95"))
+        )
     names = {
         leg.id: f"{leg.id} ({leg.name})"
         for leg in results.scenario.legs

@@ -8,7 +8,7 @@ import click
 
 from omrat_framework._cli.arguments import plugin_arguments
 from omrat_framework._plugins.describe import schema_of
-from omrat_framework._plugins.records import AccidentModel, Format, Output, Record, Step
+from omrat_framework._plugins.records import AccidentModel, Analysis, Format, Output, Record, Step
 from omrat_framework._plugins.registry import Plugins
 from omrat_framework._plugins.tables import Adjustment, CausationTable
 from omrat_framework._run.causation import CausationSettings
@@ -42,6 +42,7 @@ def study_schema(plugins: Plugins) -> dict[str, Any]:
             "items": {"anyOf": [_step(x) for x in plugins.all(Step).values()]},
         },
         "models": _table({name: _switched(x) for name, x in plugins.all(AccidentModel).items()}),
+        **{name: _switched(x) for name, x in plugins.all(Analysis).items()},
         "outputs": _table({name: _switched(x) for name, x in plugins.all(Output).items()}),
     }
     shared = {name: {"$ref": f"#/definitions/{name}"} for name in sections}

@@ -76,7 +76,8 @@ def options_of(cls: type, prefix: str = "") -> Iterator[dict[str, Any]]:
 def describe(plugins: Plugins) -> dict[str, Any]:
     """Everything that is installed, as `omrat plugins --json` prints it."""
     listing: dict[str, Any] = {
-        f"{what}s": _entries(sort, plugins) for sort, (_, what) in SORTS.items()
+        "analyses" if what == "analysis" else f"{what}s": _entries(sort, plugins)
+        for sort, (_, what) in SORTS.items()
     }
     listing["disabled"] = list(plugins.disabled)
     listing["broken"] = [x._asdict() | {"error": error} for x, error in plugins.broken.items()]
@@ -91,7 +92,7 @@ def _entry(record: Any, plugins: Plugins) -> dict[str, Any]:
     entry = {"name": record.name, **plugins.origin(record)._asdict()}
     if isinstance(record, CausationTable | Adjustment):
         return entry | {k: v for k, v in plain(record).items() if v not in (None, [], {})}
-    entry["help"] = record.help
+    entry |= {"help": record.help, "source": record.source}
     if isinstance(record, AccidentModel):
         entry |= {"kinds": plain(record.kinds), "needs": record.needs, "layers": record.layers}
     if isinstance(record, Format):

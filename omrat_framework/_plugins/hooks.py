@@ -6,6 +6,7 @@ import pluggy
 
 from omrat_framework._plugins.records import (
     AccidentModel,
+    Analysis,
     Command,
     DistributionFitter,
     Executor,
@@ -50,6 +51,12 @@ def omrat_steps() -> Iterable[Step]:
 
 
 @hookspec
+def omrat_analyses() -> Iterable[Analysis]:
+    """What to work out from the results."""
+    return ()
+
+
+@hookspec
 def omrat_outputs() -> Iterable[Output]:
     """Writers of results."""
     return ()
@@ -75,6 +82,7 @@ SORTS: dict[type, tuple[str, str]] = {
     DistributionFitter: ("omrat_distribution_fitters", "fitter"),
     Format: ("omrat_formats", "format"),
     Step: ("omrat_steps", "step"),
+    Analysis: ("omrat_analyses", "analysis"),
     Output: ("omrat_outputs", "output"),
     Executor: ("omrat_executors", "executor"),
     Command: ("omrat_commands", "command"),

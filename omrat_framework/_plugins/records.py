@@ -6,7 +6,7 @@ with pluggy's hooks. So later releases can offer more arguments without breaking
 
 import inspect
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any, Protocol
@@ -62,6 +62,7 @@ def _check_options(_: object, __: object, options: type) -> None:
 class Record:
     name: str = attrs.field(validator=_check_name)
     help: str = attrs.field(default="", kw_only=True)
+    source: str = attrs.field(default="", kw_only=True)  # of its method and its defaults
     options: type = attrs.field(default=NoOptions, validator=_check_options, kw_only=True)
 
 
@@ -73,6 +74,7 @@ class Kind:
     A table that sets the kind named in `follows`, and not this one, sets both. Adjustments that
     name no kinds pass over a kind that is not `adjustable`. One that is not an `accident` is
     left out of the accident total. One that happens `at_waypoints` is not booked on legs.
+    If twice the traffic gives 2**n times the candidates, `traffic_power` = n spares runs.
     """
 
     name: str = attrs.field(validator=_check_name)
@@ -88,6 +90,7 @@ class Kind:
     adjustable: bool = attrs.field(default=True, kw_only=True)
     accident: bool = attrs.field(default=True, kw_only=True)
     at_waypoints: bool = attrs.field(default=False, kw_only=True)
+    traffic_power: int | None = attrs.field(default=None, kw_only=True)
 
 
 PARTS = ("legs", "depths", "structures", "features", "attributes")
@@ -101,10 +104,18 @@ class AccidentModel(Record):
     of one of them; without `units` it is called once. `needs` names models that must run first.
     `layers` names extra layers it cannot do without. `reads` names the parts of the scenario
     that it uses, so that variants which leave those alone can share its results.
+
+    `details` holds the names of the costly details that an output has asked for. `compute_many`
+    speeds up sampling: given `draws`, options that differ only in those named in `varies`, it
+    yields `Candidates` on lanes with a row for each draw.
     """
 
     kinds: tuple[Kind, ...] = attrs.field(converter=tuple[Kind, ...])
-    compute: Callable[..., Iterable[Any]] = takes("scenario", "options", "unit", "needs")
+    compute: Callable[..., Iterable[Any]] = takes("scenario", "options", "unit", "needs", "details")
+    compute_many: Callable[..., Iterable[Any]] | None = takes(
+        "scenario", "options", "unit", "draws", default=None
+    )
+    varies: tuple[str, ...] = attrs.field(converter=_names, default=())
     units: Callable[..., Iterable[Any]] | None = takes("scenario", "options", default=None)
     needs: tuple[str, ...] = attrs.field(converter=_names, default=())
     layers: tuple[str, ...] = attrs.field(converter=_names, default=())
@@ -113,6 +124,10 @@ class AccidentModel(Record):
         default=PARTS,
         validator=attrs.validators.deep_iterable(attrs.validators.in_(PARTS)),
     )
+
+    def __attrs_post_init__(self) -> None:
+        if self.varies and self.compute_many is None:
+            raise TypeError("varies needs compute_many")
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -159,11 +174,30 @@ class Step(Record):
 
 @attrs.frozen(eq=False, kw_only=True)
 class Output(Record):
-    """Writes one file of results: on every run, or if it is not a `default` one, on request."""
+    """Writes one file of results: on every run, or if it is not a `default` one, on request.
+
+    `details` names costly details that models should publish for it.
+    """
 
     filename: str = attrs.field(validator=attrs.validators.matches_re(r"\w[\w.-]*"))
     write: Callable[..., None] = takes("results", "path", "options")
     default: bool = True
+    for_variants: bool = True
+    details: tuple[str, ...] = attrs.field(converter=_names, default=())
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Analysis(Record):
+    """Works on finished results, and returns entries for `summary.json`.
+
+    It runs when the study has a section of its name, or always if it is a `default` one, and for
+    each variant too. `case` is this run and `base` the base case, which alone has `variants`.
+    """
+
+    run: Callable[..., Mapping[str, Any]] = takes(
+        "results", "options", "case", "base", "variants", "plugins"
+    )
+    default: bool = False
 
 
 class Pool(Protocol):

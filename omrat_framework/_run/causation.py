@@ -36,6 +36,7 @@ class Factor(NamedTuple):
     value: float
     table: str
     source: str
+    follows: bool = False  # whether it is the factor of the kind that this one follows
 
 
 class Rule(NamedTuple):
@@ -182,6 +183,9 @@ def _factor(kind: Kind, tables: Sequence[CausationTable]) -> Factor:
         for name in (written.get(kind.name), written.get(kind.follows)):
             if name:
                 return Factor(
-                    table.factors[name], table.name, table.sources.get(name, table.source)
+                    table.factors[name],
+                    table.name,
+                    table.sources.get(name, table.source),
+                    folded(name) != kind.name,
                 )
     return Factor(kind.causation, "", kind.source)

@@ -9,7 +9,7 @@ import attrs
 from omrat_framework._errors import InputError, blamed, located
 from omrat_framework._notices import gathered, replay, warn
 from omrat_framework._plugins.options import configure, default_of, plain
-from omrat_framework._plugins.records import call
+from omrat_framework._plugins.records import Analysis, call
 from omrat_framework._plugins.registry import Plugins
 from omrat_framework._run.causation import Causation, resolve_causation
 from omrat_framework._run.files import format_for, read_with, staged
@@ -85,7 +85,7 @@ def write_scenario(
         scenario = scenario if untouched else attrs.evolve(scenario, settings=stored | steps)
     else:
         if setup.steps:
-            scenario = study._after_steps(setup)
+            scenario = study.base.scenario
         for use in setup.steps:
             warn("Steps were carried out, and the file holds only their outcome", use.step.name)
         scenario = attrs.evolve(scenario, settings=stored)
@@ -131,6 +131,11 @@ def _stored(setup: Setup, plugins: Plugins) -> dict[str, Any]:
         "models": models,
         "ships": _changes(setup.estimates),
     }
+    for name, options in setup.analyses.items():
+        if plugins.get(Analysis, name).default:
+            sections[name] = _changes(options)
+        else:
+            warn("Analyses that belong to the study were not written", name)
     pruned = {
         name: {k: v for k, v in x.items() if v not in ({}, [])} for name, x in sections.items()
     }
@@ -160,6 +165,7 @@ def _rules(causation: Causation) -> Iterator[dict[str, Any]]:
 
 
 def _keys(stored: Mapping[str, Any]) -> Iterator[str]:
-    yield from (f"ships.{key}" for key in stored.get("ships", ()))
+    for name in stored.keys() - {"causation", "models"}:
+        yield from (f"{name}.{key}" for key in stored[name])
     for name, options in stored.get("models", {}).items():
         yield from (f"models.{name}.{key}" for key in options)

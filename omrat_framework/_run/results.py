@@ -4,26 +4,33 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from html import escape
 from pathlib import Path
 from typing import Any
 
 import attrs
 import numpy as np
 
-from omrat_framework._errors import InputError, blamed
+from omrat_framework._errors import InputError, blamed, suggest
+from omrat_framework._extras import require
+from omrat_framework._figures import frequency, return_period
 from omrat_framework._frozen import Floats, FrozenMap
 from omrat_framework._notices import Notice, collecting, counted
 from omrat_framework._plugins.records import Kind, Output, call
 from omrat_framework._plugins.registry import Plugins
 from omrat_framework._plugins.tables import CausationTable
+from omrat_framework._run.assumptions import Assumption
 from omrat_framework._run.causation import Causation, resolve_causation
 from omrat_framework._run.files import staged
-from omrat_framework._run.findings import Findings, outline_of
+from omrat_framework._run.findings import Findings, lane_of, outline_of
+from omrat_framework._run.layers import map_layers
 from omrat_framework._run.pricing import Pricing
 from omrat_framework._run.provenance import file_hashes
 from omrat_framework._run.rows import tidy
+from omrat_framework._scenario.legs import Lane
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._table import Table
+from omrat_framework.geometry._columns import add_up
 from omrat_framework.reading._node import Node
 
 FORMAT_VERSION = 1
@@ -38,6 +45,8 @@ class Results:
     kinds: Mapping[str, Kind]
     title: str = ""
     variants: Mapping[str, "Results"] = FrozenMap({})
+    analyses: Mapping[str, Any] = FrozenMap({})  # their entries in the summary
+    assumptions: Sequence[Assumption]
     _findings: Findings
     _causation: Causation
     _notices: Sequence[Notice]
@@ -132,6 +141,54 @@ class Results:
         return Table.stack([Table(dict(zip(names, row, strict=True))) for row in rows])
 
     @cached_property
+    def by_ship_class(self) -> dict[tuple[str, Lane], Floats]:
+        """By kind and lane, for each of its ship classes. Each ship has half of a collision."""
+        sums: dict[tuple[str, Lane], Floats] = {}
+        for block, factors in zip(self._findings.blocks, self._prices[0], strict=True):
+            frequency = block.candidates * factors / (2 if block.other else 1)
+            for key, ships in ((block.lane, block.ship), (block.other, block.other_ship)):
+                if key:
+                    lane = lane_of(self.scenario, key)
+                    part = add_up(ships, frequency, len(lane.ships))
+                    sums[block.kind, lane] = part + sums.get((block.kind, lane), 0.0)
+        return sums
+
+    @cached_property
+    def layers(self) -> Mapping[str, Table]:
+        """Legs, waypoints, obstacles, stretches and any extra features, with their geometry."""
+        return map_layers(self)
+
+    def to_pandas(self) -> Any:
+        """`table` as a DataFrame."""
+        require("notebook", "pandas")
+        import pandas
+
+        return pandas.DataFrame(self.table.to_dict())
+
+    def to_geopandas(self, layer: str = "legs") -> Any:
+        """One of `layers`, or a detail with geometry, as a GeoDataFrame in the scenario's CRS."""
+        require("notebook", "geopandas")
+        import geopandas
+
+        tables = {
+            **self.layers,
+            **{n: x for n, x in self.details.items() if "geometry" in x.columns},
+        }
+        if layer not in tables:
+            raise InputError(f"there is no layer {layer!r}", suggest(layer, tables))
+        return geopandas.GeoDataFrame(tables[layer].to_dict(), crs=self.scenario.frame.crs)
+
+    def _repr_html_(self) -> str:
+        rows = [(self.kinds[kind].label, total) for kind, total in self.totals.items()]
+        cells = "".join(
+            f"<tr><th>{escape(label)}</th><td>{frequency(x)}</td><td>{return_period(x)}</td></tr>"
+            for label, x in (*rows, ("All accidents", self.accidents))
+        )
+        notes = "".join(f"<li>{escape(line)}</li>" for line in self.warnings)
+        header = "<tr><th>Kind</th><th>Per year</th><th>Years between</th></tr>"
+        return f"<table>{header}{cells}</table><ul>{notes}</ul>"
+
+    @cached_property
     def details(self) -> Mapping[str, Table]:
         """The working that the models publish, by name."""
         return self._findings.detail_tables()
@@ -157,6 +214,7 @@ class Results:
             "by_leg": self.by_leg,
             "by_waypoint": self.by_waypoint,
             "by_obstacle": self.by_obstacle,
+            **self.analyses,
             "warnings": list(self.warnings),
             "provenance": self.provenance,
         }
@@ -179,12 +237,14 @@ class Results:
     def reprice(
         self, table: str | Path | CausationTable, adjustments: Sequence[str] = ()
     ) -> "Results":
-        """The same candidates under another table and named adjustments. No model runs."""
+        """The same candidates under another table and named adjustments. No model runs.
+
+        Variants and analyses are left behind, since they would be out of date."""
         layers = [Node({"table": table}), Node({"adjustments": adjustments})]
         with collecting() as notices:
             causation = resolve_causation(Node(None), layers, self._plugins)
         return attrs.evolve(
-            self, causation=causation, notices=[*self._notices, *notices], variants={}
+            self, causation=causation, notices=[*self._notices, *notices], variants={}, analyses={}
         )
 
     def write(self, folder: str | Path) -> list[Path]:
@@ -195,6 +255,7 @@ class Results:
             Path(name, self._plugins.get(Output, output).filename): (results, output)
             for name, results in runs.items()
             for output in results._outputs
+            if not name or self._plugins.get(Output, output).for_variants
         }
         stale = [
             folder / name / output.filename

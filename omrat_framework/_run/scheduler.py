@@ -31,14 +31,16 @@ class _Job(NamedTuple):
     options: Any
     units: list[Any]
     needs: dict[str, Needed]
+    details: frozenset[str]
 
 
 class Scheduler:
     """Remembers what it has computed, so that variants share the work they have in common."""
 
-    def __init__(self, workers: Workers) -> None:
+    def __init__(self, workers: Workers, details: frozenset[str] = frozenset()) -> None:
+        self._details = details
         self.plugins, self.workers = workers.plugins, workers
-        self._done: list[tuple[list[Any], Findings]] = []
+        self.done: list[tuple[list[Any], Findings]] = []
 
     def run(self, scenario: Scenario, models: Mapping[str, Any]) -> dict[str, Findings]:
         """The findings of each model, given their options by name."""
@@ -62,11 +64,11 @@ class Scheduler:
                     parts,
                     [keys[n] for n in model.needs],
                 ]
-                found.update((name, findings) for key, findings in self._done if key == keys[name])
+                found.update((name, findings) for key, findings in self.done if key == keys[name])
             new = [(records[name], models[name]) for name in ready if name not in found]
             for name, findings in self._compute(scenario, new, found).items():
                 found[name] = findings
-                self._done.append((keys[name], findings))
+                self.done.append((keys[name], findings))
             order.done(*ready)
         return {name: found[name] for name in models}
 
@@ -89,7 +91,9 @@ class Scheduler:
                 name: Needed(tidy(found[name].blocks, scenario), found[name].detail_tables())
                 for name in model.needs
             }
-            jobs[model.name] = _Job(culprit, model.compute, model.kinds, options, units, needs)
+            jobs[model.name] = _Job(
+                culprit, model.compute, model.kinds, options, units, needs, self._details
+            )
             parts[model.name] = [Findings([], [], notices)]
         items = [(name, index) for name, job in jobs.items() for index in range(len(job.units))]
         results = dict(self.workers.map("models", _run_unit, (scenario, jobs), items))
@@ -104,6 +108,11 @@ def _run_unit(shared: tuple[Scenario, dict[str, _Job]], item: tuple[str, int]) -
     with blamed(job.culprit), collecting() as notices:
         unit = job.units[item[1]]
         yielded = call(
-            job.compute, scenario=scenario, options=job.options, unit=unit, needs=job.needs
+            job.compute,
+            scenario=scenario,
+            options=job.options,
+            unit=unit,
+            needs=job.needs,
+            details=job.details,
         )
         return gather(yielded, job.kinds, scenario)._replace(notices=notices)

@@ -9,7 +9,7 @@ import attrs
 from omrat_framework._errors import InputError, located
 from omrat_framework._notices import warn
 from omrat_framework._plugins.options import Patch, configure, plain
-from omrat_framework._plugins.records import AccidentModel, Output, Record, Step
+from omrat_framework._plugins.records import AccidentModel, Analysis, Output, Record, Step
 from omrat_framework._plugins.registry import Plugins
 from omrat_framework._plugins.tables import CausationTable
 from omrat_framework._run.causation import DEFAULT_TABLE, Causation, resolve_causation
@@ -38,6 +38,7 @@ class Setup:
     asked_for: frozenset[str]  # models that the user named, which may not be skipped
     causation: Causation
     outputs: Mapping[str, Any]
+    analyses: Mapping[str, Any]
 
     def as_data(self) -> dict[str, Any]:
         return {
@@ -45,6 +46,7 @@ class Setup:
             "steps": [{"use": use.step.name, **plain(use.options)} for use in self.steps],
             "models": plain(self.models),
             "outputs": plain(self.outputs),
+            **plain(self.analyses),
         }
 
     def files(self) -> list[Path]:
@@ -93,9 +95,17 @@ def resolve(carried: Node, layers: Sequence[Node], only: Node, plugins: Plugins)
         for name, output in plugins.all(Output).items()
         if enabled.get(name, output.default or name in sections)
     }
+    analyses = {}
+    for name, analysis in plugins.all(Analysis).items():
+        nodes = [x for layer in (carried, *layers) if (x := layer.get(name)).value is not None]
+        switches = [x["enabled"].flag() for x in nodes if not x.get("enabled").blank]
+        if [analysis.default or bool(nodes), *switches][-1]:
+            analyses[name] = _options(analysis, [without(node, "enabled") for node in nodes])
     for layer in layers:
         layer.refuse_unread(*(() if layer.place else READ_ONCE))
-    return Setup(estimates, tuple(steps), models, all_models, off, asked_for, causation, outputs)
+    return Setup(
+        estimates, tuple(steps), models, all_models, off, asked_for, causation, outputs, analyses
+    )
 
 
 def _steps(section: Node, earlier: Sequence[StepUse], plugins: Plugins) -> list[StepUse]:

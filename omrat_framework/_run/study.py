@@ -6,11 +6,13 @@ from typing import Any
 
 import attrs
 
-from omrat_framework._errors import InputError, blamed, located
-from omrat_framework._notices import Notice, collecting, counted, replay, warn
-from omrat_framework._plugins.records import AccidentModel, call
+from omrat_framework._errors import InputError, located
+from omrat_framework._notices import Notice, collecting, counted, warn
+from omrat_framework._plugins.records import AccidentModel, Output
 from omrat_framework._plugins.registry import Plugins
 from omrat_framework._plugins.tables import CausationTable
+from omrat_framework._run.assumptions import Assumption, assumptions
+from omrat_framework._run.case import Case
 from omrat_framework._run.findings import Findings
 from omrat_framework._run.loading import (
     Source,
@@ -20,13 +22,13 @@ from omrat_framework._run.loading import (
     variants_of,
 )
 from omrat_framework._run.overrides import as_layer
+from omrat_framework._run.pipeline import Pipeline
 from omrat_framework._run.provenance import file_hashes, software
 from omrat_framework._run.results import Results
 from omrat_framework._run.scheduler import Scheduler
 from omrat_framework._run.setup import READ_ONCE, Setup, resolve, without
 from omrat_framework._run.workers import Progress, Workers
 from omrat_framework._scenario.checks import check_scenario
-from omrat_framework._scenario.gaps import fill_gaps
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework.reading._node import Node
 
@@ -38,6 +40,7 @@ class Plan:
     scenario: Scenario
     _setup: Setup
     _notices: tuple[Notice, ...]
+    _assumptions: tuple[Assumption, ...]
 
     @property
     def models(self) -> Mapping[str, Any]:
@@ -53,8 +56,9 @@ class Study:
     """Reads and checks a study file, a scenario file or a `Scenario`. Nothing is computed yet.
 
     `settings` are laid over the study's, nested or with dotted keys. `causation` is a table, its
-    name or its file. `models` limits the run to those named. A study's local plugin files are
-    loaded only with `allow_local_plugins`. Given `plugins`, the study's `[plugins]` is not used.
+    name or its file. `models` limits the run to those named, and `report` adds that output.
+    A study's local plugin files are loaded only with `allow_local_plugins`. Given `plugins`, the
+    study's `[plugins]` is not used.
     """
 
     def __init__(
@@ -64,6 +68,7 @@ class Study:
         settings: Mapping[str, Any] | None = None,
         causation: str | Path | CausationTable | None = None,
         models: Sequence[str] | None = None,
+        report: bool = False,
         plugins: Plugins | None = None,
         allow_local_plugins: bool = False,
         disable: Sequence[str] = (),
@@ -89,8 +94,10 @@ class Study:
         self._overrides = [without(given, *READ_ONCE)]
         if causation is not None:
             self._overrides.insert(0, Node({"causation": {"table": causation}}, "--causation"))
+        if report:
+            self._overrides.append(Node({"outputs": {"report": {"enabled": True}}}, "--report"))
         self._only = Node(models.split(",") if isinstance(models, str) else models, "--models")
-        self._prepared: list[tuple[Any, Scenario, list[Notice]]] = []
+        self._pipeline = Pipeline(self._source.scenario, self.plugins)
         self.base = self._plan([])
         self.variants = {name: self._plan(nodes) for name, nodes in self._variants.items()}
 
@@ -106,55 +113,38 @@ class Study:
         with Workers(
             self.plugins, jobs=jobs, executor=executor, scheduler=scheduler, progress=progress
         ) as workers:
-            models = Scheduler(workers)
-            results = self._results(self.base, models, self.title)
-            variants = {
-                name: self._results(plan, models, f"{self.title}: {name}")
-                for name, plan in self.variants.items()
-            }
+            outputs = [self.plugins.get(Output, name) for name in self.base._setup.outputs]
+            models = Scheduler(workers, frozenset(name for x in outputs for name in x.details))
+            cases = {}
+            for name, plan in {"": self.base, **self.variants}.items():
+                results = self._results(
+                    plan, models, f"{self.title}: {name}" if name else self.title
+                )
+                cases[name] = Case(results, plan._setup, self._pipeline, workers)
+            base = cases.pop("")
+            file = self._layer.file or self._source.file
+            results = base._analysed(base, cases, file)
+            variants = {name: case._analysed(base, {}, file) for name, case in cases.items()}
         return attrs.evolve(results, variants=variants) if variants else results
 
     def _plan(self, changes: Sequence[Node]) -> Plan:
         source = self._source
         carried = Node(source.scenario.settings, source.file, "settings", Path(source.file).parent)
         with collecting() as notices:
-            setup = resolve(
-                carried, [self._layer, *changes, *self._overrides], self._only, self.plugins
-            )
+            layers = [self._layer, *changes, *self._overrides]
+            setup = resolve(carried, layers, self._only, self.plugins)
             with located(source.file):
-                scenario = self._after_steps(setup)
+                scenario = self._pipeline.scenario(setup)
                 check_scenario(scenario)
                 setup = attrs.evolve(setup, models=self._runnable(setup, scenario))
             if changes and setup == self.base._setup:
                 warn("This variant changes nothing", "", "The command line overrides variants too.")
-        return Plan(scenario, setup, (*self._notices, *notices))
-
-    def _after_steps(self, setup: Setup) -> Scenario:
-        """Variants that begin with the same steps get the very same scenario from them."""
-        scenario = self._source.scenario
-        for use in (None, *setup.steps):
-            key = (scenario, setup.estimates, use)
-            known = next((entry for entry in self._prepared if entry[0] == key), None)
-            if known is None:
-                with collecting() as notices:
-                    if use:
-                        with (
-                            blamed(self.plugins.culprit(use.step)),
-                            located(use.node.file, use.node.place),
-                        ):
-                            scenario = call(
-                                use.step.apply,
-                                scenario=scenario,
-                                options=use.options,
-                                plugins=self.plugins,
-                            )
-                            if not isinstance(scenario, Scenario):
-                                raise TypeError("apply must return a Scenario")
-                    known = (key, fill_gaps(scenario, setup.estimates), notices)
-                self._prepared.append(known)
-            scenario = known[1]
-            replay(known[2])
-        return scenario
+        return Plan(
+            scenario,
+            setup,
+            (*self._notices, *notices),
+            tuple(assumptions(setup, [carried, *layers], self.plugins)),
+        )
 
     def _runnable(self, setup: Setup, scenario: Scenario) -> dict[str, Any]:
         """The models, less those that lack a layer and that nobody asked for by name."""
@@ -185,6 +175,7 @@ class Study:
             scenario=plan.scenario,
             kinds={kind.name: kind for model in models for kind in model.kinds},
             title=title,
+            assumptions=plan._assumptions,
             findings=Findings.join(list(findings.values())),
             causation=setup.causation,
             notices=plan._notices,
@@ -192,6 +183,9 @@ class Study:
                 "inputs": source.hashes | file_hashes([*setup.files(), *self.plugins.files]),
                 **software(self.plugins),
                 "crs": plan.scenario.frame.crs,
+                "set_in": {
+                    f"{x.section}.{x.name}": x.set_in for x in plan._assumptions if x.set_in
+                },
                 "options": {"scenario": source.options, **setup.as_data()},
             },
             outputs=setup.outputs,

@@ -174,6 +174,11 @@ class Profile:
     obstacle: Ints
     _span: Ints
 
+    @property
+    def open(self) -> Flags:
+        """Which pieces are open water."""
+        return np.asarray(self.obstacle == len(self._view.depth) - 1)
+
     def hits(self, starts: Ints | None = None) -> Hits:
         """The hits from the given pieces, by default the first of each line, for all draughts."""
         if starts is None:

@@ -206,7 +206,7 @@ def test_what_a_format_cannot_hold_is_listed(cli, suffix):
         for words in (
             "CRS to work in",
             "layers: cables",
-            "oil_m3",
+            "flag",
             "drifting.reach_m",
             "powered.hull",
             "scale_traffic",

@@ -24,11 +24,18 @@ from omrat_framework.geometry import Floats
 
 _SOURCE = "IALA default for IWRAP Mk2"
 KINDS = (
-    Kind("head_on", label="Head-on", causation=4.9e-5, source=_SOURCE),
-    Kind("overtaking", causation=1.1e-4, source=_SOURCE),
-    Kind("crossing", causation=1.3e-4, source=_SOURCE, at_waypoints=True),
-    Kind("merging", causation=1.3e-4, source=_SOURCE, at_waypoints=True, follows="crossing"),
-    Kind("bend", causation=1.3e-4, source=_SOURCE, at_waypoints=True),
+    Kind("head_on", label="Head-on", causation=4.9e-5, source=_SOURCE, traffic_power=2),
+    Kind("overtaking", causation=1.1e-4, source=_SOURCE, traffic_power=2),
+    Kind("crossing", causation=1.3e-4, source=_SOURCE, traffic_power=2, at_waypoints=True),
+    Kind(
+        "merging",
+        causation=1.3e-4,
+        source=_SOURCE,
+        traffic_power=2,
+        at_waypoints=True,
+        follows="crossing",
+    ),
+    Kind("bend", causation=1.3e-4, source=_SOURCE, traffic_power=2, at_waypoints=True),
 )
 
 
@@ -107,6 +114,7 @@ def omrat_accident_models() -> Iterator[AccidentModel]:
     yield AccidentModel(
         "collision",
         help="Collisions between ships on legs and at waypoints.",
+        source="Pedersen (1995) and Friis-Hansen (2008), as OMRAT's documentation gives them",
         kinds=KINDS,
         options=Options,
         units=units,

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
+from omrat_drifting.corridors import corridors
 from omrat_drifting.fleet import Fleet
 from omrat_drifting.options import Options
 from omrat_drifting.repair import StillAdrift
-from omrat_drifting.sweep import Sweep
+from omrat_drifting.samples import VARIES, compute_many
+from omrat_drifting.sweep import sweep_leg
 from omrat_drifting.tally import Tally
 from omrat_framework import (
     HOUR,
@@ -26,9 +28,11 @@ from omrat_framework import (
 
 _SOURCE = "Repair and anchoring are in the model, so none applies"
 KINDS = (
-    Kind("drifting_grounding", causation=1, source=_SOURCE, adjustable=False),
-    Kind("drifting_allision", causation=1, source=_SOURCE, adjustable=False),
-    Kind("anchoring", causation=1, source=_SOURCE, adjustable=False, accident=False),
+    Kind("drifting_grounding", causation=1, source=_SOURCE, traffic_power=1, adjustable=False),
+    Kind("drifting_allision", causation=1, source=_SOURCE, traffic_power=1, adjustable=False),
+    Kind(
+        "anchoring", causation=1, source=_SOURCE, traffic_power=1, adjustable=False, accident=False
+    ),
 )
 
 
@@ -50,9 +54,18 @@ def units(scenario: Scenario, options: Options) -> list[Leg | None]:
 
 
 def compute(
-    scenario: Scenario, options: Options, unit: Leg | None
+    scenario: Scenario, options: Options, unit: Leg | None, details: frozenset[str]
 ) -> Iterator[Candidates | Detail]:
-    return _inputs(scenario, options) if unit is None else _drift(scenario, options, unit)
+    if unit is None:
+        yield from _inputs(scenario, options)
+        return
+    tallies = {lane: Tally(lane, scenario.chart) for lane in unit.lanes}
+    for bearing, share, fleet, found in sweep_leg(scenario, options, unit):
+        tallies[fleet.lane].add(fleet, found, bearing, share)
+    for tally in tallies.values():
+        yield from tally.results()
+    if options.corridors or "drifting_corridors" in details:
+        yield corridors(scenario, options, unit)
 
 
 def _inputs(scenario: Scenario, options: Options) -> Iterator[Detail]:
@@ -77,30 +90,15 @@ def _inputs(scenario: Scenario, options: Options) -> Iterator[Detail]:
         yield Detail("drifting_blackouts", columns)
 
 
-def _drift(scenario: Scenario, options: Options, leg: Leg) -> Iterator[Candidates | Detail]:
-    chart = scenario.chart
-    lanes = [lane for lane in leg.lanes if lane.flow.has_traffic]
-    tallies = {lane: Tally(lane, chart) for lane in lanes}
-    adrift = StillAdrift(options.repair, options.drift_speed_knots * KNOT, options.reach_m)
-    everyone = [Fleet(lane, np.ones(len(lane.ships), bool), chart.depth, options) for lane in lanes]
-    known = np.zeros(3)
-    for bearing, share in options.directions():
-        sweep = Sweep(
-            everyone, scenario.frame.heading(bearing), adrift, options, known / max(share, 1 / 8)
-        )
-        for fleet, found in sweep.run(chart):
-            tallies[fleet.lane].add(fleet, found, bearing, share)
-        known += share * sweep.totals
-    for tally in tallies.values():
-        yield from tally.results()
-
-
 @hookimpl
 def omrat_accident_models() -> Iterator[AccidentModel]:
     yield AccidentModel(
         "drifting",
         help="Ships that lose propulsion, and ground, strike a structure or anchor.",
+        source="The IWRAP method, as OMRAT's documentation gives it",
         kinds=KINDS,
+        compute_many=compute_many,
+        varies=VARIES,
         options=Options,
         units=units,
         compute=compute,

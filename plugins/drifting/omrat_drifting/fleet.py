@@ -16,7 +16,7 @@ class Fleet:
     """
 
     def __init__(self, lane: Lane, classes: Flags, depth: Floats, options: Options) -> None:
-        self.lane, self._depth, self._options = lane, depth, options
+        self.lane, self.classes, self._depth, self._options = lane, classes, depth, options
         self._parts: dict[bytes, Fleet] = {}
         # Both lanes are worked in the frame of the leg as it is drawn.
         self.lateral = lane.lateral if lane.direction == "forward" else lane.lateral.mirrored()

@@ -48,6 +48,7 @@ class Options(HazardOptions):
     distance_from: Literal["ship", "leg_center", "distribution_center"] = option(
         "ship", help="Where the distance to a hazard is measured from. The last two are OMRAT's."
     )
+    corridors: bool = option(False, help="Also publish the drift corridors, as a map layer.")
     tolerance: float = option(
         5e-4,
         help="The share of a total that one ray may be in doubt by.",
@@ -77,5 +78,9 @@ class Options(HazardOptions):
     def blackouts(self, lane: Lane) -> Floats:
         """Blackouts a year on a lane, for each class."""
         ships = lane.ships
-        rate = list(map(self.rate, ships.type, ships.group))
+        rate = (
+            list(map(self.rate, ships.type, ships.group))
+            if self.blackout_by_ship_type
+            else [self.blackout_rate]
+        )
         return np.asarray(ships.count * lane.length / ships.speed * rate / YEAR)

@@ -14,6 +14,7 @@ from omrat_drifting.fleet import Fleet
 from omrat_drifting.options import Options
 from omrat_drifting.quadrature import Starts
 from omrat_drifting.repair import StillAdrift
+from omrat_framework import KNOT, Leg, Scenario
 from omrat_framework.geometry import (
     Chart,
     Floats,
@@ -41,6 +42,10 @@ class Hits(NamedTuple):
     before: Ints
     share: Floats
     unrepaired: Floats  # the part of the share that is still adrift on getting there
+    near: Floats  # the least and the greatest distance that counts for the repair
+    far: Floats
+    near_offset: Floats  # where in the lane those two starts are
+    far_offset: Floats
 
 
 class Marks(NamedTuple):
@@ -62,6 +67,22 @@ class Holes(NamedTuple):
 
 
 Found = tuple[Hits, Marks, Holes]
+
+
+def sweep_leg(
+    scenario: Scenario, options: Options, leg: Leg
+) -> Iterator[tuple[float, float, Fleet, list[Found]]]:
+    """What is found for each fleet, by bearing and that bearing's share of the rose."""
+    chart = scenario.chart
+    lanes = [lane for lane in leg.lanes if lane.flow.has_traffic]
+    fleets = [Fleet(lane, np.ones(len(lane.ships), bool), chart.depth, options) for lane in lanes]
+    adrift = StillAdrift(options.repair, options.drift_speed_knots * KNOT, options.reach_m)
+    known = np.zeros(3)
+    for bearing, share in options.directions():
+        heading = scenario.frame.heading(bearing)
+        sweep = Sweep(fleets, heading, adrift, options, known / max(share, 1 / 8))
+        yield from ((bearing, share, *each) for each in sweep.run(chart))
+        known += share * sweep.totals
 
 
 class Sweep:
@@ -155,29 +176,27 @@ class Sweep:
         before = fleet.level[before]
         pair = fleet.level[obstacle] * len(fleet.stops) + before
         hazard, anchored = fleet.reaching.take(pair), fleet.anchored.take(pair)
-        line, far, earliest = (
-            profile.line[piece],
-            last[start],
-            profile.begin[piece] - self._options.reach_m,
-        )
-        near = np.minimum(np.maximum(first[start], earliest), far)
+        line, earliest = profile.line[piece], profile.begin[piece] - self._options.reach_m
+        begin, end = np.minimum(np.maximum(first[start], earliest), last[start]), last[start]
         # Most hits have all of their piece's starts within reach, and share that one integral.
         whole, some = np.zeros(len(first)), np.flatnonzero(last > first)
         whole[some] = starts.share(profile.line[some], first[some], last[some])
         share, cut = whole[start], np.flatnonzero(earliest > first[start])
-        share[cut] = starts.share(line[cut], near[cut], far[cut])
+        share[cut] = starts.share(line[cut], begin[cut], end[cut])
 
         unrepaired = share * hazard * self._adrift.at_once  # right for a start inside
+        near, far = np.zeros((2, len(share)))
         out = np.flatnonzero(hazard & (piece != start) & (share > 0))
-        target = profile.begin[piece[out]]
+        target, aside = profile.begin[piece[out]], self._along * profile.offsets[line]
         if self._options.distance_from == "ship" or abs(self._across) <= _NEARLY_ALONG:
+            near[out], far[out] = np.maximum([target - end[out], target - begin[out]], 0)
             unrepaired[out] = starts.unrepaired(
-                line[out], near[out], far[out], target, self._adrift
+                line[out], begin[out], end[out], target, self._adrift
             )
         else:
             z = fleet.lateral.mean() if self._options.distance_from == "distribution_center" else 0
-            origin = (z - self._along * profile.offsets[line[out]]) / self._across
-            unrepaired[out] = share[out] * self._adrift.at(np.maximum(target - origin, 0))
+            near[out] = far[out] = np.maximum(target - (z - aside[out]) / self._across, 0)
+            unrepaired[out] = share[out] * self._adrift.at(near[out])
 
         wrecked, lines = unrepaired * fleet.wrecked.take(pair), len(low)
         totals = add_up(np.isfinite(depth[obstacle]) * lines + line, wrecked, 2 * lines)
@@ -188,7 +207,8 @@ class Sweep:
         marks = Marks(
             on, profile.obstacle[hit], weight[hit], *profile.stations(hit, low[on], high[on])
         )
-        hits = Hits(line, obstacle, before, share, unrepaired)
+        offsets = (self._across * end + aside, self._across * begin + aside)
+        hits = Hits(line, obstacle, before, share, unrepaired, near, far, *offsets)
         return (hits, marks, self._holes(fleet, profile, starts, depth)), totals.reshape(3, lines)
 
     def _holes(self, fleet: Fleet, profile: Profile, starts: Starts, depth: Floats) -> Holes:

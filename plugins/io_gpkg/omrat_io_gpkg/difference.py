@@ -9,14 +9,15 @@ import numpy as np
 from omrat_framework.gis import list_layers, read_layer, write_layer
 from omrat_framework.reading import located
 from omrat_io_gpkg import styles
+from omrat_io_gpkg.results_map import GEOMETRY_TYPES
 
-# What tells the features of each layer apart, and its type of geometry.
-_LAYERS = {
-    "legs": (("id",), "LineString"),
-    "waypoints": (("id",), "Point"),
-    "obstacles": (("layer", "id"), "MultiPolygon"),
-    "features": (("layer", "id"), "Unknown"),
-    "stretches": (("layer", "obstacle", "stretch"), "LineString"),
+# What tells the features of each layer apart.
+_KEYS = {
+    "legs": ("id",),
+    "waypoints": ("id",),
+    "obstacles": ("layer", "id"),
+    "features": ("layer", "id"),
+    "stretches": ("layer", "obstacle", "stretch"),
 }
 
 
@@ -24,7 +25,7 @@ def write_difference(
     folders: Sequence[Path], kinds: Sequence[str], accidents: Sequence[str], path: Path
 ) -> None:
     drawn = {}
-    for name, (keys, geometry_type) in _LAYERS.items():
+    for name, keys in _KEYS.items():
         shapes: dict[tuple[str, ...], Any] = {}
         runs: list[dict[Any, dict[str, float]]] = []
         for folder in reversed(folders):
@@ -63,7 +64,7 @@ def write_difference(
                 if a[kind].any() or b[kind].any()
             },
         }
-        write_layer(path, name, table, list(shapes.values()), geometry_type)
+        write_layer(path, name, table, list(shapes.values()), GEOMETRY_TYPES.get(name))
         if name != "features":
             drawn[name] = styles.diverging(name, after - before)
     write_layer(path, "layer_styles", styles.table(drawn))

@@ -230,10 +230,8 @@ class _Package:
         if geometries is None:
             gis.write_layer(self._path, name, table)
         else:
-            kinds = {geometry.geom_type for geometry in geometries}
-            areas = name in ("depths", "structures")
-            kind_name = "MultiPolygon" if areas else kinds.pop() if len(kinds) == 1 else "Unknown"
-            gis.write_layer(self._path, name, table, self._frame.for_maps(geometries), kind_name)
+            areas = "MultiPolygon" if name in ("depths", "structures") else None
+            gis.write_layer(self._path, name, table, self._frame.for_maps(geometries), areas)
 
 
 def _plain_column(values: list[Any]) -> Any:

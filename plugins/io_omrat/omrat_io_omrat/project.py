@@ -11,6 +11,7 @@ from omrat_framework import DepthArea, Scenario, Structure, option, warn
 from omrat_framework.reading import Node, located, parse_area, read_json
 from omrat_io_omrat.legs import check_lengths, read_legs
 from omrat_io_omrat.settings import read_settings
+from omrat_io_omrat.spills import with_oil
 from omrat_io_omrat.traffic import Categories
 
 _REQUIRED = ("pc", "drift", "traffic_data", "segment_data", "depths", "objects")
@@ -34,7 +35,7 @@ def read(path: Path, options: Options) -> Scenario:
     if options.heights_are_clearances is None:
         options = Options(heights_are_clearances=marked)
     categories = Categories.read(project.get("ship_categories"))
-    legs = read_legs(project, categories)
+    legs = with_oil(read_legs(project, categories), project.get("consequence"), categories)
     obstacles: list[DepthArea | Structure] = [
         *_depths(project["depths"]),
         *_structures(project["objects"], options),

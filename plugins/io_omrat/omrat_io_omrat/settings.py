@@ -9,6 +9,7 @@ import numpy as np
 
 from omrat_framework import Leg, warn
 from omrat_framework.reading import Node, located, parse_formula
+from omrat_io_omrat.spills import read_spills
 from omrat_io_omrat.steps import read_steps
 from omrat_io_omrat.traffic import Categories
 
@@ -53,6 +54,7 @@ def read_settings(project: Node, categories: Categories, legs: Sequence[Leg]) ->
         "causation": _causation(pc),
         "models": {model: options for model, options in models.items() if options},
         "steps": read_steps(project, categories),
+        "spills": read_spills(project.get("consequence")),
     }
     pc.get("d_pc", "ai")
     for section in (pc, drift):

@@ -9,6 +9,7 @@ from typing import Any
 import shapely
 
 from omrat_framework import InputError, Lane, Leg, Normal, Scenario, Settings, Uniform, ship_group
+from omrat_io_omrat import spills
 from omrat_io_omrat.traffic import AIS_TYPES, FREQUENCY, MEASURES
 from omrat_io_omrat.writer_settings import causation, drift, lost
 
@@ -18,7 +19,7 @@ def write(scenario: Scenario, path: Path, settings: Settings) -> None:
         raise InputError(
             "this format holds the powered model's settings", "Do not disable that plugin."
         )
-    for what in scenario.extras(kept=("Route_Id", "height")):
+    for what in scenario.extras(kept=("Route_Id", "height", "oil_m3")):
         lost(what)
     if any(math.isnan(x) for lane in scenario.lanes for x in lane.ships.length) or any(
         x.startswith("ships.") for x in settings.changed
@@ -59,7 +60,12 @@ def write(scenario: Scenario, path: Path, settings: Settings) -> None:
         "junctions": _junctions(scenario),
         **({"heights_are_clearances": True} if clearances else {}),
     }
-    path.write_text(json.dumps(project, default=dict), encoding="ascii")
+    if consequence := spills.written(scenario.settings.get("spills", {}), grid.oil()):
+        project["consequence"] = consequence
+    path.write_text(
+        json.dumps(project, default=lambda x: x.item() if hasattr(x, "item") else dict(x)),
+        encoding="ascii",
+    )
 
 
 class _Grid:
@@ -92,6 +98,15 @@ class _Grid:
             keys.append(((name, group, seen[name, column]), column))
             seen[name, column] += 1
         return keys
+
+    def oil(self) -> list[list[Any]] | None:
+        """The oil on board by type and length, if the traffic gives any."""
+        given: dict[Any, Any] = {}
+        for lane, keys in self._cells.items():
+            for key, oil in zip(keys, lane.ships.attributes.get("oil_m3", ()), strict=False):
+                if oil is not None and given.setdefault(key, oil) != oil:
+                    lost("another oil_m3 for the same class on each leg, so the first holds")
+        return [[given.get((x, y)) for y in self.columns] for x in self.rows] if given else None
 
     def block(self, lane: Lane) -> dict[str, Any]:
         ships, block = lane.ships, {}

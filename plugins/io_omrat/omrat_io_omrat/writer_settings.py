@@ -22,7 +22,9 @@ def lost(what: str) -> None:
 
 
 def causation(settings: Settings) -> dict[str, Any]:
-    for key in sorted(x for x in settings.changed - _HELD if not x.startswith("ships.")):
+    for key in sorted(
+        x for x in settings.changed - _HELD if not x.startswith(("ships.", "spills."))
+    ):
         lost(f"the setting {key}")
     factors = dict(settings.factors)
     groups, others = settings.group_divisors()

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from omrat_framework import AccidentModel, Candidates, Detail, Kind, Lane, Scenario, hookimpl, warn
 from omrat_framework.geometry import take
 from omrat_framework.reading import located
+from omrat_powered.drawing import drawn_rays
 from omrat_powered.options import Options
 from omrat_powered.rays import cast_rays
+from omrat_powered.samples import compute_many
 from omrat_powered.tally import Tally
 
 KINDS = tuple(
@@ -16,6 +18,7 @@ KINDS = tuple(
         label=f"Powered {accident}, Cat. {'I' * number}",
         causation=factor,
         source="IALA default for IWRAP Mk2",
+        traffic_power=1,
     )
     for accident, factor in (("grounding", 1.6e-4), ("allision", 1.9e-4))
     for number in (1, 2)
@@ -39,12 +42,16 @@ def units(scenario: Scenario, options: Options) -> tuple[Lane, ...]:
     return scenario.lanes
 
 
-def compute(scenario: Scenario, options: Options, unit: Lane) -> Iterator[Candidates | Detail]:
+def compute(
+    scenario: Scenario, options: Options, unit: Lane, details: frozenset[str]
+) -> Iterator[Candidates | Detail]:
     lane, ships, chart = unit, unit.ships, scenario.chart
     draught = options.grounding_draught(ships)
     tally = Tally(lane, options)
     aground = 0.0
-    for classes, stops in cast_rays(lane, chart, options):
+    for group, (classes, stops) in enumerate(cast_rays(lane, chart, options)):
+        if "powered_rays" in details:
+            yield from drawn_rays(lane, group, classes, stops, chart)
         tally.add(stops, classes)
         inside = take(stops, stops.distance < 1e-3)
         aground += float(inside.mass @ inside.stopped(draught[classes]) @ ships.count[classes])
@@ -62,7 +69,10 @@ def omrat_accident_models() -> Iterator[AccidentModel]:
     yield AccidentModel(
         "powered",
         help="Ships under power that run aground or strike a structure.",
+        source="The IWRAP method, as OMRAT's documentation gives it",
         kinds=KINDS,
+        compute_many=compute_many,
+        varies=("check_interval_s",),
         options=Options,
         units=units,
         compute=compute,

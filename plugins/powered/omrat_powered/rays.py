@@ -49,11 +49,7 @@ def unnoticed(distance: Floats, recovery: Floats) -> Floats:
 
     `recovery` is the mean distance run between two checks.
     """
-    return (
-        np.exp(-distance / recovery)
-        if recovery.all()
-        else np.zeros(np.broadcast(distance, recovery).shape)
-    )
+    return np.asarray(np.exp(-distance / np.maximum(recovery, 1e-100)) * (recovery > 0))
 
 
 def cast_rays(lane: Lane, chart: Chart, options: Options) -> Iterator[tuple[Flags, Stops]]:

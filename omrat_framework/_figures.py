@@ -1,0 +1,12 @@
+"""Frequencies as people read them."""
+
+
+def frequency(value: float) -> str:
+    return f"{value:.3e}" if value else "0"
+
+
+def return_period(value: float) -> str:
+    if value <= 0:
+        return "-"
+    years = 1 / value
+    return f"{years:.2g}" if years >= 1e7 or years < 10 else f"{float(f'{years:.3g}'):,.0f}"

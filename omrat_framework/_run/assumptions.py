@@ -1,0 +1,57 @@
+"""Every setting of a run, with its meaning and where its value came from."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from omrat_framework._plugins.options import fields, plain
+from omrat_framework._plugins.records import AccidentModel, Analysis
+from omrat_framework._plugins.registry import Plugins
+from omrat_framework._run.setup import Setup
+from omrat_framework.reading._node import Node, folded
+
+
+class Assumption(NamedTuple):
+    section: str
+    name: str
+    value: Any
+    unit: str
+    help: str
+    set_in: str  # a file's name or "--set"; empty for a default
+    source: str  # of the defaults
+
+
+def assumptions(setup: Setup, layers: Sequence[Node], plugins: Plugins) -> Iterator[Assumption]:
+    """`layers` are those that the setup was resolved from, the scenario file's first."""
+    sections: list[tuple[str, Any, Sequence[Node]]] = [
+        ("ships", setup.estimates, [x.get("ships") for x in layers])
+    ]
+    sections += [
+        (f"steps.{n} ({use.step.name})", use.options, [use.node])
+        for n, use in enumerate(setup.steps)
+    ]
+    sections += [
+        (f"models.{name}", options, [x.get("models").get(name) for x in layers])
+        for name, options in setup.models.items()
+    ]
+    sections += [
+        (name, options, [x.get(name) for x in layers]) for name, options in setup.analyses.items()
+    ]
+    sources = {f"models.{name}": x.source for name, x in plugins.all(AccidentModel).items()}
+    sources |= {name: x.source for name, x in plugins.all(Analysis).items()}
+    sources["ships"] = "Fits of beam and draught to length, for the ships in AIS at Bornholmsgat"
+    for section, options, nodes in sections:
+        origins: Mapping[str, str] = {
+            folded(key): Path(x.file).name or "the scenario" for x in nodes for key in x.entries()
+        }
+        for field, _, spec in fields(type(options)):
+            value = plain(getattr(options, field.name))
+            yield Assumption(
+                section,
+                field.name,
+                value,
+                spec.unit,
+                spec.help,
+                origins.get(field.name, ""),
+                sources.get(section, ""),
+            )
