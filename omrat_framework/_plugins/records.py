@@ -192,11 +192,13 @@ class Analysis(Record):
 
     It runs when the study has a section of its name, or always if it is a `default` one, and for
     each variant too. `case` is this run and `base` the base case, which alone has `variants`.
+    `check` can refuse its options before any model runs; `value` works as `Case.value` does.
     """
 
     run: Callable[..., Mapping[str, Any]] = takes(
         "results", "options", "case", "base", "variants", "plugins"
     )
+    check: Callable[..., None] | None = takes("options", "value", default=None)
     default: bool = False
 
 

@@ -11,6 +11,7 @@ from omrat_framework._errors import InputError, blamed, located
 from omrat_framework._frozen import Floats
 from omrat_framework._notices import collecting
 from omrat_framework._plugins.records import AccidentModel, Analysis, Kind, call
+from omrat_framework._plugins.registry import Plugins
 from omrat_framework._run.findings import Block
 from omrat_framework._run.inputs import GROWTH, numbers, spelled, varied
 from omrat_framework._run.overrides import key_parts
@@ -24,6 +25,15 @@ from omrat_framework._scenario.legs import Flow, Lane
 from omrat_framework._scenario.scenario import Scenario
 
 _BATCHES = 32
+
+
+def check_analyses(setup: Setup, plugins: Plugins, file: str) -> None:
+    models = [plugins.get(AccidentModel, name) for name in setup.models]
+    known = numbers(setup, {kind.name: kind for model in models for kind in model.kinds})
+    for name, options in setup.analyses.items():
+        if check := plugins.get(Analysis, name).check:
+            with located(file, name):
+                call(check, options=options, value=lambda key: known[spelled(key, setup, known)])
 
 
 class Case:

@@ -11,9 +11,9 @@ from typing import Any
 import attrs
 import numpy as np
 
+from omrat_framework import _figures
 from omrat_framework._errors import InputError, blamed, suggest
 from omrat_framework._extras import require
-from omrat_framework._figures import frequency, return_period
 from omrat_framework._frozen import Floats, FrozenMap
 from omrat_framework._notices import Notice, collecting, counted
 from omrat_framework._plugins.records import Kind, Output, call
@@ -181,7 +181,8 @@ class Results:
     def _repr_html_(self) -> str:
         rows = [(self.kinds[kind].label, total) for kind, total in self.totals.items()]
         cells = "".join(
-            f"<tr><th>{escape(label)}</th><td>{frequency(x)}</td><td>{return_period(x)}</td></tr>"
+            f"<tr><th>{escape(label)}</th><td>{_figures.frequency(x)}</td>"
+            f"<td>{_figures.return_period(x)}</td></tr>"
             for label, x in (*rows, ("All accidents", self.accidents))
         )
         notes = "".join(f"<li>{escape(line)}</li>" for line in self.warnings)

@@ -38,7 +38,7 @@ class Scheduler:
     """Remembers what it has computed, so that variants share the work they have in common."""
 
     def __init__(self, workers: Workers, details: frozenset[str] = frozenset()) -> None:
-        self._details = details
+        self.details = details
         self.plugins, self.workers = workers.plugins, workers
         self.done: list[tuple[list[Any], Findings]] = []
 
@@ -92,7 +92,7 @@ class Scheduler:
                 for name in model.needs
             }
             jobs[model.name] = _Job(
-                culprit, model.compute, model.kinds, options, units, needs, self._details
+                culprit, model.compute, model.kinds, options, units, needs, self.details
             )
             parts[model.name] = [Findings([], [], notices)]
         items = [(name, index) for name, job in jobs.items() for index in range(len(job.units))]

@@ -12,7 +12,7 @@ from omrat_framework._plugins.records import AccidentModel, Output
 from omrat_framework._plugins.registry import Plugins
 from omrat_framework._plugins.tables import CausationTable
 from omrat_framework._run.assumptions import Assumption, assumptions
-from omrat_framework._run.case import Case
+from omrat_framework._run.case import Case, check_analyses
 from omrat_framework._run.findings import Findings
 from omrat_framework._run.loading import (
     Source,
@@ -121,6 +121,9 @@ class Study:
                     plan, models, f"{self.title}: {name}" if name else self.title
                 )
                 cases[name] = Case(results, plan._setup, self._pipeline, workers)
+                models.details = frozenset(
+                    name for x in outputs if x.for_variants for name in x.details
+                )
             base = cases.pop("")
             file = self._layer.file or self._source.file
             results = base._analysed(base, cases, file)
@@ -137,6 +140,8 @@ class Study:
                 scenario = self._pipeline.scenario(setup)
                 check_scenario(scenario)
                 setup = attrs.evolve(setup, models=self._runnable(setup, scenario))
+            if not changes:
+                check_analyses(setup, self.plugins, self._layer.file or source.file)
             if changes and setup == self.base._setup:
                 warn("This variant changes nothing", "", "The command line overrides variants too.")
         return Plan(

@@ -3,6 +3,7 @@
 import logging
 import os
 import pickle
+import queue
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -24,7 +25,7 @@ _INVENTORY = """{
     for point in __import__("importlib.metadata").metadata.entry_points(group="omrat.plugins")
 }"""
 
-wait: Any = distributed.wait
+
 _held: dict[str, Any] = {}
 
 
@@ -60,14 +61,15 @@ class DaskPool:
         try:
             futures = client.map(_work, [name] * len(items), items, key=name, pure=False)
             index = {future: number for number, future in enumerate(futures)}
-            del futures  # so that each result is let go once it is yielded
+            finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+            while futures:  # emptied, so that each result is let go once it is yielded
+                futures.pop().add_done_callback(finished.put)
             while index:
                 try:
-                    done = wait(list(index), 2, "FIRST_COMPLETED").done
-                except TimeoutError:
+                    future = finished.get(timeout=2)
+                except queue.Empty:
                     _await_worker(client, _WITHOUT_WORKERS)
-                    continue
-                for future in done:
+                else:
                     yield index.pop(future), future.result()
         except (
             distributed.KilledWorker,

@@ -6,9 +6,7 @@ import numpy as np
 import shapely
 
 from omrat_drifting.corridors import corridors
-from omrat_drifting.fleet import Fleet
 from omrat_drifting.options import Options
-from omrat_drifting.repair import StillAdrift
 from omrat_drifting.samples import VARIES, compute_many
 from omrat_drifting.sweep import sweep_leg
 from omrat_drifting.tally import Tally

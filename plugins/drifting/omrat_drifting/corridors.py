@@ -20,7 +20,7 @@ def corridors(scenario: Scenario, options: Options, leg: Leg) -> Detail:
     """For each direction, and for the leg's deepest and tallest ship."""
     lanes = [lane for lane in leg.lanes if lane.flow.has_traffic]
     corners = [
-        x.points([[0], [leg.length]], x.lateral.quantile(_BAND)).reshape(-1, 2) for x in lanes
+        x.points([[0.0], [leg.length]], x.lateral.quantile(_BAND)).reshape(-1, 2) for x in lanes
     ]
     band = shapely.multipoints(np.concatenate(corners)).convex_hull
     distances = np.linspace(10_000, 50_000, 4001)

@@ -31,7 +31,7 @@ def read_spills(section: Node) -> dict[str, Any]:
             settings |= dict.fromkeys(names, rows.pop())
         elif rows and rows != _USUAL[key]:
             warn(
-                "Spill tables whose rows differ were not used, as the order of their rows is not known",
+                "Spill tables whose rows differ were not used, as their order is not known",
                 node.place,
                 "Set the figures under [spills] in a study.",
             )
@@ -81,9 +81,7 @@ def written(options: Mapping[str, Any], oil: list[list[Any]] | None) -> dict[str
         if len(rows) == 1 and len(row := rows.pop()) == 4:
             section[key] = [[100 * x for x in row]] * 8
         elif options.keys() & names:
-            warn(
-                f"OMRAT's format cannot hold spills.{' and '.join(names)} unless they are four and alike"
-            )
+            warn(f"OMRAT's format cannot hold spills.{' and '.join(names)} as they are set")
     for name in sorted(options.keys() - {"sizes_m3", "fractions", "chances", "drifting_chances"}):
         warn(f"OMRAT's format cannot hold the setting spills.{name}")
     return section

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import attrs
 
-from omrat_framework import InputError, Output, Results, hookimpl, option, require
+from omrat_framework import Output, Results, hookimpl, option, require
 
 
 @attrs.frozen

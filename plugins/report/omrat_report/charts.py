@@ -41,6 +41,7 @@ def chart_data(results: Results, legs: int, vertices: int) -> dict[str, Any]:
             {
                 "name": names[f"structures/{x.id}"],
                 "path": sheet.path(x.geometry),
+                "small": x.geometry.area < 1e5,
                 "at": sheet.line(x.geometry.representative_point())[0],
             }
             for x in scenario.structures
@@ -52,8 +53,7 @@ def chart_data(results: Results, legs: int, vertices: int) -> dict[str, Any]:
             for line in shapely.get_parts(x.geometry.boundary if x.geometry.area else x.geometry)
         ],
         "legs": [
-            {"name": leg_name(leg), "line": sheet.points([leg.start, leg.end])}
-            for leg in scenario.legs
+            {"id": leg.id, "line": sheet.points([leg.start, leg.end])} for leg in scenario.legs
         ],
         "bands": [sheet.points(_band(lane)) for lane in scenario.lanes],
         "spots": _largest(list(spots.values())),
@@ -112,7 +112,7 @@ def _spots(results: Results, sheet: Sheet) -> dict[Any, dict[str, Any]]:
 def _changes(base: Mapping[Any, Any], variant: Mapping[Any, Any]) -> list[dict[str, Any]]:
     changes = []
     for key, spot in {**base, **variant}.items():
-        before, after = (run[key]["values"] if key in run else {} for run in (base, variant))
+        before, after = (run.get(key, {"values": {}})["values"] for run in (base, variant))
         # Less than this can come from the rays falling differently.
         noise = 0.1 if spot["sort"] == "stretches" else 0.002
         steps = {kind: after.get(kind, 0) - before.get(kind, 0) for kind in {**before, **after}}

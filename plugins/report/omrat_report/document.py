@@ -28,6 +28,10 @@ def scientific(value: float | None) -> str:
     )
 
 
+def prose(value: float) -> str:
+    return f"{value:.3g}" if 0.001 <= value < 1000 else scientific(value)
+
+
 def years(value: float) -> str:
     return "over 10 million" if 0 < value <= 1e-7 else return_period(value)
 
@@ -57,7 +61,7 @@ def render(results: Results, legs: int, vertices: int) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"sci": scientific, "years": years, "setting": setting}
+    templates.filters |= {"sci": scientific, "prose": prose, "years": years, "setting": setting}
     data = chart_data(results, legs, vertices)
     # With no "<" in it, nothing in the data can end its script element.
     encoded = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")

@@ -19,8 +19,9 @@ from omrat_framework import (
 from omrat_framework.geometry import Floats
 from omrat_framework.reading import Node, folded, suggest
 
-_POWERED = ("head_on", "overtaking", "crossing", "merging", "bend") + tuple(
-    f"powered_{accident}_cat{number}" for accident in ("grounding", "allision") for number in (1, 2)
+_POWERED = (
+    *("head_on", "overtaking", "crossing", "merging", "bend"),
+    *(f"powered_{x}_cat{number}" for x in ("grounding", "allision") for number in (1, 2)),
 )
 _DRIFTING = ("drifting_grounding", "drifting_allision")
 

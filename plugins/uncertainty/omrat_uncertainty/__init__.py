@@ -1,6 +1,6 @@
 """How sure the frequencies are, and which inputs make them unsure."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -34,6 +34,11 @@ class Options:
             raise InputError(f"there are {len(self.inputs)} inputs", "Give from 1 to 100.")
         if self.sobol_samples:
             require("sensitivity", "SALib")
+
+
+def check(options: Options, value: Callable[[str], float | None]) -> None:
+    for key in options.inputs:
+        value(key)
 
 
 def _scales(case: Case, base: Case, options: Options) -> dict[str, float]:
@@ -108,7 +113,8 @@ def analyse(
 def omrat_analyses() -> Iterator[Analysis]:
     yield Analysis(
         "uncertainty",
-        help="Ranges for the frequencies, a tornado, and with the extra 'sensitivity' Sobol indices.",
+        help="Ranges, a tornado, and with the extra 'sensitivity' Sobol indices.",
         options=Options,
         run=analyse,
+        check=check,
     )

@@ -3,13 +3,14 @@
 const RANGED = [{ id: "total", label: "All accidents" }, ...DATA.kinds].filter((kind) => DATA.analyses.uncertainty?.[kind.id]?.p95);
 
 function showRanges() {
-  const ranges = RANGED.map((kind) => DATA.analyses.uncertainty[kind.id]), y = RANGED.map((_, index) => index);
+  const spread = DATA.analyses.uncertainty, kinds = RANGED.filter((kind) => spread[kind.id].p95 > 1e-6 * spread.total.p50);
+  const ranges = kinds.map((kind) => spread[kind.id]), y = kinds.map((_, index) => index);
   draw("ranges", [
     lines(ranges.map((x, index) => [[x.p5 || x.p95 / 1000, index], [x.p95, index]]), { line: { color: "#8db7d6", width: 11 } }),
     markers(ranges.map((x, index) => [x.p50, index]), ranges.map((x) => `${sci(x.p5)} to ${sci(x.p95)}<br>median ${sci(x.p50)}, mean ${sci(x.mean)}`), { color: INK, size: 7 }),
   ], {
     xaxis: axis("Per year", { type: "log", dtick: 1 }),
-    yaxis: axis("", { tickvals: y, ticktext: RANGED.map((kind) => safe(kind.label)), autorange: "reversed", zeroline: false }),
+    yaxis: axis("", { tickvals: y, ticktext: kinds.map((kind) => safe(kind.label)), autorange: "reversed", zeroline: false }),
   });
 }
 

@@ -5,7 +5,7 @@ const DATA = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
 const INK = "#1c2733", GRID = "#e6eaee", BLUE = "#1f5f8b", ORANGE = "#d9730d";
 // Colours that stay apart under colour blindness.
-const PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#882255", "#999933"];
+const PALETTE = ["#0072b2", "#009e73", "#cc79a7", "#d55e00", "#e69f00", "#56b4e9", "#332288", "#882255", "#999933"];
 const WATER = [[0, "#e4dcc5", "Land"], [5, "#9cc3e0", "To 5 m"], [10, "#b4d3ea", "To 10 m"], [20, "#cce1f1", "To 20 m"], [Infinity, "#e6f0f8", "Deeper"]];
 
 // Plotly reads a subset of HTML, and TeX between dollar signs.
@@ -16,7 +16,7 @@ const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 const distinct = (values) => [...new Set(values)];
 const raised = (power) => String(power).replace(/./g, (c) => "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"["-0123456789".indexOf(c)]);
 const metres = (m) => (m < 1000 ? `${Math.round(m)} m` : `${+(m / 1000).toFixed(1)} km`);
-const percent = (x) => (x >= 1e-4 ? `${+(100 * x).toPrecision(3)}%` : sci(x));
+const percent = (x) => (x >= 1e-6 ? `${+(100 * x).toPrecision(3)}%` : sci(x));
 
 function sci(value) {
   if (!value) return "0";
@@ -60,7 +60,7 @@ function draw(id, traces, layout, config) {
   const { title, ...rest } = layout;
   return Plotly.react(id, traces, {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK },
-    title: { text: title || "", x: 0, xanchor: "left", font: { size: 14, weight: 600 } },
+    title: { text: title || "", x: 0, xanchor: "left", y: 0.97, yanchor: "top", font: { size: 14, weight: 600 } },
     margin: { l: 50, r: 10, t: title ? 40 : 10, b: 45 },
     hovermode: "closest",
     legend: { orientation: "h", y: -0.22, yanchor: "top", traceorder: "normal" },
@@ -86,7 +86,9 @@ const waterColour = (depth) => WATER.find(([limit]) => depth <= limit)[1];
 const middle = (line) => [0, 1].map((i) => (line[(line.length - 1) >> 1][i] + line[line.length >> 1][i]) / 2);
 
 function chartShapes(colour) {
-  const depths = DATA.depths.filter((x) => x.path).map((x) => area(x.path, colour(x.depth)));
+  // One path for each colour, or the seams between depths would show.
+  const paths = (fill) => DATA.depths.filter((x) => colour(x.depth) === fill).map((x) => x.path).join("");
+  const depths = distinct(DATA.depths.map((x) => colour(x.depth))).filter(paths).map((fill) => area(paths(fill), fill));
   const built = DATA.structures.map((x) => x.path).join("");
   return built ? [...depths, area(built, "#777", { line: { width: 1, color: "#444" } })] : depths;
 }
@@ -96,7 +98,7 @@ function chartTraces() {
     lines(DATA.bands.map((band) => [...band, band[0]]), { fill: "toself", fillcolor: "rgba(90,105,120,0.16)", line: { width: 0 } }),
     lines(DATA.features.map((x) => x.line), { line: { width: 1.2, color: "#a03c96", dash: "dash" } }),
     lines(DATA.legs.map((leg) => leg.line), { line: { width: 1, color: INK } }),
-    markers(DATA.structures.map((x) => x.at), DATA.structures.map((x) => safe(x.name)), { size: 3.5, color: "#444" }),
+    markers(DATA.structures.map((x) => x.at), DATA.structures.map((x) => safe(x.name)), { size: 3.5, color: DATA.structures.map((x) => (x.small ? "#444" : "#777")) }),
   ];
 }
 

@@ -18,9 +18,9 @@ function showDriftInputs({ rose, repair }) {
   ], {
     title: "Chance of no repair yet",
     showlegend: false,
-    margin: { l: 50, r: 10, t: 84, b: 45 },
+    margin: { l: 50, r: 10, t: 80, b: 45 },
     xaxis: axis("Hours adrift", { range: [0, repair.hours[last]] }),
-    xaxis2: axis("Kilometres drifted", { range: [0, repair.distance_m[last] / 1000], overlaying: "x", side: "top", showgrid: false, automargin: false }),
+    xaxis2: axis("Kilometres drifted", { range: [0, repair.distance_m[last] / 1000], overlaying: "x", side: "top", tickmode: "auto", showgrid: false, automargin: false }),
     yaxis: axis("", { tickformat: ".0%", range: [0, 1.02] }),
   });
 }
@@ -30,7 +30,7 @@ function showCorridor() {
   const select = offer("drift-bearing", own.map((x) => [x.bearing, `${x.bearing}°`]), showCorridor);
   const corridor = own.find((x) => String(x.bearing) === select.value);
   const tint = (depth) => (depth <= 0 ? "#e4dcc5" : depth <= corridor.draught ? "#e3b9a6" : "#e2eef7");
-  const shape = area(corridor.path, "rgba(0,114,178,0.3)", { line: { color: PALETTE[0], width: 1 } });
+  const shape = area(corridor.path, "rgba(0,114,178,0.38)");
   drawMap("corridor", chartTraces(), [...chartShapes(tint), shape], [...DATA.bands.flat(), ...corridor.box]);
   byId("corridor-note").textContent = `Blue is where 99% of the leg's traffic can drift within ${metres(corridor.distance)}, less the hazards (brown) to a draught of ${+corridor.draught.toFixed(1)} m and their shadows. It is for looking at: the frequencies do not use it.`;
 }

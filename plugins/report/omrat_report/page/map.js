@@ -29,7 +29,7 @@ function drawSpots(id, spots, colours, classOf, strength, ticks, title) {
       } else {
         // The markers give hover text, and a size to outlines too small to see.
         traces.push(lines(own.map((spot) => spot.line), { line: { color, width } }));
-        traces.push(markers(points, own.map(text), { color, size: own.map((spot) => (String(spot.line[0]) === String(spot.line.at(-1)) ? width + 2.5 : width)) }));
+        traces.push(markers(points, own.map(text), { color, opacity: 1, line: { width: 0 }, size: own.map((spot) => (Math.hypot(...[0, 1].map((i) => spot.line[0][i] - spot.line.at(-1)[i])) < 0.03 ? width + 2.5 : width)) }));
       }
     }
   }
@@ -38,8 +38,8 @@ function drawSpots(id, spots, colours, classOf, strength, ticks, title) {
   if (spots.length) traces.push(markers([[null, null]], [""], { color: [0], cmin: 0, cmax: colours.length, colorscale, showscale: true, colorbar }));
   const top = most(spots.map((spot) => Math.abs(spot.value)));
   const notable = spots.filter((spot) => Math.abs(spot.value) > top / 30).map((spot) => spot.line[0]);
-  const names = DATA.legs.length > 30 ? [] : DATA.legs.map(({ name, line: [a, b] }) => ({
-    x: 0.7 * a[0] + 0.3 * b[0], y: 0.7 * a[1] + 0.3 * b[1], text: safe(name), showarrow: false, xanchor: "left", xshift: 5, yshift: -9, font: { size: 10.5 }, bgcolor: "rgba(255,255,255,0.65)",
+  const names = DATA.legs.length > 30 ? [] : DATA.legs.map(({ id, line: [a, b] }) => ({
+    x: 0.3 * a[0] + 0.7 * b[0], y: 0.3 * a[1] + 0.7 * b[1], text: safe(id), showarrow: false, font: { size: 10.5 }, bgcolor: "rgba(255,255,255,0.8)",
   }));
   const empty = spots.length ? [] : [{ xref: "paper", yref: "paper", x: 0.5, y: 0.97, text: "Nothing to show", showarrow: false, bgcolor: "#fff" }];
   return drawMap(id, traces, chartShapes(waterColour), [...DATA.bands.flat(), ...DATA.legs.flatMap((leg) => leg.line), ...notable], { right: 90, notes: [...names, ...empty] });
@@ -64,7 +64,7 @@ function showChange() {
 
 offer("map-kind", kindChoices(DATA.spots), showMap);
 showMap();
-for (const [, colour, label] of [...WATER.filter(([, colour]) => DATA.depths.some((x) => waterColour(x.depth) === colour)), ...(DATA.structures.length ? [[0, "#777", "Structure"]] : [])]) {
+for (const [, colour, label] of [...WATER.filter(([, colour]) => DATA.depths.some((x) => waterColour(x.depth) === colour)), ...(DATA.structures.length ? [[0, "#777", "Structure"]] : []), [0, "#fff", "No depth given: counts as deep"]]) {
   const entry = document.createElement("span");
   entry.append(swatch(colour), label);
   byId("map-key").append(entry);

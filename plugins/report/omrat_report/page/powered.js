@@ -103,7 +103,7 @@ function showDetail(chosen) {
   const rest = hits.filter((hit) => !main.includes(hit)), total = (key) => sum(rest.map((hit) => hit[key]));
   fillRows("hits", [
     ...hits.filter((hit) => main.includes(hit)).map((hit) => [[swatch(colour(hit.obstacle)), hit.name], "I".repeat(hit.category), percent(hit.mass), metres(hit.distance), sci(hit.frequency), sci(hit.all)]),
-    ...(rest.length ? [[[swatch("#555"), `${rest.length} more`], "", percent(total("mass")), "", sci(total("frequency")), sci(total("all"))]] : []),
+    ...(total("mass") > 1e-9 ? [[[swatch("#555"), `${rest.length} more`], "", percent(total("mass")), "", sci(total("frequency")), sci(total("all"))]] : []),
     [[swatch("#d5dbe0"), "Nothing"], "", percent(chosen.miss), "", "", ""],
   ], 2);
 }
@@ -118,14 +118,16 @@ function showWaterfall({ hits, main, miss, colour }) {
   const rest = sum(hits.filter((hit) => !main.includes(hit)).map((hit) => hit.mass));
   if (rest > 1e-6) lose("All others", rest, "#555");
   steps.push({ name: "Hits nothing", size: miss, base: 0, color: "#d5dbe0" });
+  // Where little is lost, show only the top of the lane, or the steps would vanish.
+  const floor = miss > 0.7 && miss < 1 - 1e-6 ? 1 - 1.6 * (1 - miss) : 0;
   const column = (key) => steps.map((step) => step[key]), x = steps.map((_, index) => index);
   draw("waterfall", [{
     type: "bar", x, y: column("size"), base: column("base"), width: 0.7, text: column("size").map(percent), textposition: "outside", cliponaxis: false, hoverinfo: "skip",
     marker: { color: column("color"), line: { color: column("color"), width: 1 } },
   }], {
     title: "The lane, less each obstacle in order of distance",
-    xaxis: axis("", { tickvals: x, ticktext: column("name"), tickfont: { size: 11 } }),
-    yaxis: axis("Share of the lane", { tickformat: ".0%", range: [0, 1.09] }),
+    xaxis: axis("", { tickvals: x, ticktext: column("name"), tickfont: { size: steps.length > 7 ? 9.5 : 11 }, tickangle: steps.length > 7 && most(column("name").map((name) => name.indexOf("<"))) > 12 ? 25 : 0 }),
+    yaxis: axis(floor ? "Share of the lane (top only)" : "Share of the lane", { tickformat: ".4~%", range: [floor, 1 + 0.09 * (1 - floor)] }),
   });
 }
 
