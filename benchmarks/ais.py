@@ -4,6 +4,7 @@ python benchmarks/ais.py [FOLDER]       needs about 8 GB of disk
 """
 
 import json
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -71,8 +72,12 @@ def main(folder: Path) -> None:
         ("20 million rows in one file", [folder / "all.csv"]),
         ("in 8 days", days),
     ):
-        alone = measure(f"DuckDB alone, {label}", [sys.executable, "-c", READ, *files], 3)
-        print(f"  {measure(f'omrat ais, {label}', [*ais, *files], 3) / alone:.1f} times as long")
+        # In pairs, since a shared machine's speed drifts by more than the difference.
+        ratios = []
+        for _ in range(3):
+            alone = measure(f"DuckDB alone, {label}", [sys.executable, "-c", READ, *files], 1)
+            ratios.append(measure(f"omrat ais, {label}", [*ais, *files], 1) / alone)
+        print(f"  {statistics.median(ratios):.1f} times as long")
     measure("omrat ais, the first 2 days", [*ais, *days[:2]], 1)
 
 

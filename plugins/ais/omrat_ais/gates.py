@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from omrat_ais.options import Options
-from omrat_ais.tracks import Fixes, Tracks
+from omrat_ais.tracks import DEGREE, Fixes, Tracks
 from omrat_framework import KNOT, Scenario
-from omrat_framework.geometry import Floats, Ints, take
+from omrat_framework.geometry import Flags, Floats, Ints, take
 
 VERDICTS = ("passage", "beside", "gap", "across", "not_under_way", "too_fast")
 # A ship's course and progress are taken over this long before and after the gate, which is what
@@ -16,7 +16,7 @@ VERDICTS = ("passage", "beside", "gap", "across", "not_under_way", "too_fast")
 CONTEXT = 300  # seconds
 _LEAST_PROGRESS = 100.0  # metres
 _BESIDE = 10_000.0  # metres past the ends of a gate in which traffic counts as missing it
-_CELLS = 300
+_RUN = 48  # steps
 
 
 class Crossings(NamedTuple):
@@ -40,41 +40,35 @@ class Gates:
         self._lines = shapely.linestrings(
             np.stack([self._middle - arm, self._middle + arm], axis=1)
         )
-        # A coarse map of the distance to the nearest gate rules out nearly every step unprojected.
-        west, south, east, north = shapely.total_bounds(
-            self._frame.for_maps(shapely.segmentize(self._lines, 1000))
-        )
-        self._corner = np.array([west - 0.01, south - 0.01])
-        self._cell = (np.array([east + 0.01, north + 0.01]) - self._corner) / _CELLS
-        centres = self._corner + (np.indices((_CELLS, _CELLS)).reshape(2, -1).T + 0.5) * self._cell
-        points = self._frame.from_lonlat(
-            np.concatenate([centres, centres + self._cell / 2])
-        ).reshape(2, -1, 2)
-        _, distance = shapely.STRtree(self._lines).query_nearest(
-            shapely.points(points[0]), return_distance=True, all_matches=False
-        )
-        self._clear = (0.8 * (distance - 1.1 * np.hypot(*(points[1] - points[0]).T))).astype(
-            np.float32
-        )
+        self._in_degrees = self._frame.for_maps(shapely.segmentize(self._lines, 2000))
 
-    def _distance(self, lon: Floats, lat: Floats) -> Floats:
-        """No more than the distance to the nearest gate."""
-        if abs(centre := self._frame.centre[0]) > 120:
-            lon = centre + (lon - centre + 180) % 360 - 180
-        column, row = (
-            np.clip((x - corner) / cell, 0, _CELLS - 1).astype(np.intp)
-            for x, corner, cell in zip((lon, lat), self._corner, self._cell, strict=True)
+    def _touching(self, west: Floats, south: Floats, east: Floats, north: Floats) -> Flags:
+        """Which boxes of longitude and latitude meet a gate's line."""
+        turns = 360 * np.round((west - self._frame.centre[0]) / 360)
+        boxes = shapely.box(west - turns, south, east - turns, north)
+        met = shapely.STRtree(self._in_degrees).query(boxes, "intersects")[0]
+        return (np.bincount(met, minlength=len(boxes)) > 0) | (east - west > 180)
+
+    def _near(self, fixes: Fixes) -> Flags:
+        """The steps that may cross a gate. Boxes round runs of them rule out most, unprojected."""
+        first = np.arange(0, len(fixes.t) - 1, _RUN)
+        after = np.minimum(first + _RUN, len(fixes.t) - 1)
+        sides = [
+            end(end.reduceat(x, first), x[after])
+            for end in (np.minimum, np.maximum)
+            for x in (fixes.lon, fixes.lat)
+        ]
+        # A straight step on the plane is slightly bent in degrees.
+        margin = 1e-4 + 0.02 * np.minimum(np.maximum(sides[2] - sides[0], sides[3] - sides[1]), 5)
+        near = self._touching(
+            sides[0] - margin, sides[1] - margin, sides[2] + margin, sides[3] + margin
         )
-        return np.asarray(self._clear[column * _CELLS + row])
+        return np.repeat(near, after - first)
 
     def crossings(self, tracks: Tracks) -> Crossings:
         """Every step over a gate's line that has not been searched before, with a verdict."""
         fixes = tracks.fixes
-        near = (
-            tracks.possible
-            & (tracks.metres > 0)
-            & (tracks.metres >= self._distance(fixes.lon[:-1], fixes.lat[:-1]))
-        )
+        near = tracks.possible & (tracks.metres > 0) & self._near(fixes)
         if (fixes.until > fixes.t).any():
             ship = fixes.mmsi.astype(np.int64) << 32
             near &= (ship + fixes.t)[1:] > np.maximum.accumulate(ship + fixes.until)[:-1]
@@ -158,5 +152,8 @@ class Gates:
         reach = (
             self._options.max_speed_knots * KNOT * (60 * self._options.max_gap_minutes + CONTEXT)
         )
-        index = index[self._distance(fixes.lon[index], fixes.lat[index]) <= reach]
+        lon, lat = fixes.lon[index], fixes.lat[index]
+        tall = reach / DEGREE
+        wide = tall / np.cos(np.radians(np.minimum(np.abs(lat) + tall, 89.9)))
+        index = index[self._touching(lon - wide, lat - tall, lon + wide, lat + tall)]
         return take(fixes, index)._replace(until=fixes.t[last[run[index]]])

@@ -26,6 +26,15 @@ def as_text(line: bytes) -> str:
         return line.decode("cp1252", "replace")
 
 
+def count(path: Path, skip: int) -> int:
+    """The number of lines after the first `skip`, blank ones too. Much quicker than `survey`."""
+    lines, last, block = 0, ord("\n"), np.empty(_BLOCK // 4, np.uint8)
+    with path.open("rb", buffering=0) as file:
+        while size := file.readinto(block.data):
+            lines, last = lines + int(np.count_nonzero(block[:size] == ord("\n"))), block[size - 1]
+    return lines + int(last != ord("\n")) - skip
+
+
 def survey(path: Path, skip: int) -> tuple[int, bool]:
     """The number of lines with something on them, and whether any needs `mend`."""
     count, dirty, endings = 0, False, set()

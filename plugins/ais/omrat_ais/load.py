@@ -132,10 +132,12 @@ def _read_text(
     layout = recognise([lines.as_text(line) for line in sample], options)
     columns, width = selection(layout.header, layout.samples, options), len(layout.header)
     with ThreadPoolExecutor(1) as thread:
-        surveying, rows = thread.submit(lines.survey, path, layout.skip), None
+        counting, rows = thread.submit(lines.count, path, layout.skip), None
         with suppress(duckdb.InvalidInputException):
             rows = _read(database, columns, _csv(width, layout.delimiter, layout.skip), path, tick)
-    count, dirty = surveying.result()
+    if rows == counting.result():
+        return 0
+    count, dirty = lines.survey(path, layout.skip)
     if rows is None or (dirty and rows < count):
         lines.mend(path, layout.skip, scratch / "mended")
         rows = _read(database, columns, _csv(width, layout.delimiter, 0), scratch / "mended", tick)

@@ -12,7 +12,7 @@ from omrat_framework import KNOT
 from omrat_framework.geometry import Flags, Floats, Ints, take
 
 DEGREE = 111_195.0  # metres
-_BATCH = 1_500_000  # fixes held at a time
+_BATCH = 2_000_000  # fixes held at a time
 _SCATTER = 300.0  # metres that a fix may be off, through rounded times, without being a jump
 _LONGEST_JUMP = 3  # fixes
 
@@ -48,9 +48,10 @@ def batches(database: duckdb.DuckDBPyConnection, query: str, rows: int) -> Itera
     """The rows of a query, a few whole ships at a time. Positions are in millionths of a degree."""
     count = rows // _BATCH + 1
     for number in range(count):
+        # Two packed keys sort much faster than the columns in them. The second only settles ties.
         columns = database.execute(
             f"SELECT * FROM ({query}) WHERE hash(mmsi) % {count} = {number} "
-            "ORDER BY mmsi, t, lon, lat, sog, draught"
+            "ORDER BY mmsi::BIGINT * 4294967296 + t, hash(lon, lat, sog, draught)"
         ).fetchnumpy()
         if len(t := np.asarray(columns["t"], np.int64)):
             lon, lat = (np.asarray(columns[name]) / 1e6 for name in ("lon", "lat"))

@@ -14,6 +14,7 @@ from omrat_framework import Mixture, Normal, Uniform
 from omrat_framework.geometry import Floats, normal_cdf
 
 _BINS = 1500
+_TRIAL_STEPS = 10  # from each starting point, before the best is taken further
 _EXACT_UP_TO = 20_000  # offsets; with more, binning loses nothing that matters
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 
@@ -49,13 +50,6 @@ class Sample:
 
     def best(self, max_normals: int, uniform: bool) -> Mixture:
         """The fit with the lowest Bayesian information criterion."""
-        fits = [Fit(math.log(self._even[1] - self._even[0]), 0, np.zeros(1))] if uniform else []
-        for with_uniform in (False, True) if uniform else (False,):
-            fit = None
-            for normals in range(1, max_normals + 1):
-                starts = self._starts(normals, with_uniform, fit)
-                fit = min((self._refined(x, *self._binned) for x in starts), key=lambda x: x.loss)
-                fits.append(fit)
         size = len(self._x)
         # A uniform's ends come from the offsets, so they count unless they are the gate's.
         ends = int((np.abs(self._gate - self._even) > 0.02 * np.ptp(self._even)).sum())
@@ -64,9 +58,19 @@ class Sample:
             free = len(fit.values) - 1 + ends * (len(fit.values) > 3 * fit.normals)
             return 2 * size * fit.loss + free * math.log(size)
 
+        fits = [Fit(math.log(self._even[1] - self._even[0]), 0, np.zeros(1))] if uniform else []
+        for with_uniform in (False, True) if uniform else (False,):
+            smaller = None
+            for normals in range(1, max_normals + 1):
+                starts = self._starts(normals, with_uniform, smaller)
+                trials = (self._refined(start, *self._binned, _TRIAL_STEPS) for start in starts)
+                fits.append(self._refined(min(trials, key=lambda x: x.loss), *self._binned))
+                if smaller is not None and criterion(fits[-1]) > criterion(smaller):
+                    break  # the best part to add did not pay for itself
+                smaller = fits[-1]
         best = min(fits, key=criterion)
         if best.normals and size <= _EXACT_UP_TO:
-            best = self._refined(best, self._x, np.full(size, 1 / size), 1e-13)
+            best = self._refined(best, self._x, np.full(size, 1 / size), tolerance=1e-12)
         return self._mixture(best)
 
     def _starts(self, normals: int, uniform: bool, smaller: Fit | None) -> Iterator[Fit]:
@@ -102,7 +106,9 @@ class Sample:
             pair = [[means[index] + step[index]], means - step, [spreads[index] - 0.5], spreads]
             yield Fit(0, normals, np.concatenate([*pair, [shares[index]], shares]))
 
-    def _refined(self, start: Fit, x: Floats, weight: Floats, tolerance: float = 1e-8) -> Fit:
+    def _refined(
+        self, start: Fit, x: Floats, weight: Floats, steps: int = 200, tolerance: float = 1e-8
+    ) -> Fit:
         from scipy.optimize import minimize
 
         count = start.normals
@@ -118,7 +124,7 @@ class Sample:
             jac=True,
             method="L-BFGS-B",
             bounds=limits,
-            options={"ftol": tolerance, "gtol": 100 * tolerance, "maxiter": 200},
+            options={"ftol": tolerance, "gtol": 100 * tolerance, "maxiter": steps},
         )
         return Fit(float(found.fun), count, np.asarray(found.x, float))
 
