@@ -13,9 +13,9 @@ from omrat_framework.geometry._rings import Rings
 # Edges closer than this along a line are one edge. So a structure wins against a shoal with the
 # same outline, and rounding leaves no sliver of anchorage in front of a shoal.
 _SLIVER = 1e-4
-_CROWDED = 300  # vertices
+_CROWDED = 200  # vertices
 _PER_STRIP = 2
-_CUTS = 500_000  # of edges by rays, to spend on the sides of thin rings
+_CUTS = 500_000  # of their edges by rays, to spend on the sides of thin rings
 
 
 class Hits(NamedTuple):
@@ -67,12 +67,16 @@ class View:
         ]
 
     def landmarks(
-        self, edges: Floats, only: Flags, remoteness: Callable[[Floats, Floats], Floats]
+        self,
+        edges: Floats,
+        only: Flags,
+        remoteness: Callable[[Floats, Floats], Floats],
+        effort: float = 1.0,
     ) -> Floats:
         """Values of y to add to the strip `edges`, so that no obstacle slips between two rays.
 
         These are all the corners of the obstacles that `only` marks. On a crowded chart they are
-        the sides of every ring thinner than its strip, and the least remote corners in each strip.
+        the least remote corners in each strip, and the sides of thin rings as far as `effort` goes.
         """
         x, y, ring = self._rings.x, self._rings.y, self._rings.ring
         chosen = only[self._rings.owner]
@@ -96,9 +100,10 @@ class View:
         first = np.searchsorted(ring, np.arange(len(chosen)))
         sides = np.array([np.minimum.reduceat(y, first), np.maximum.reduceat(y, first)])
         thin = np.flatnonzero(chosen & (np.ptp(np.searchsorted(edges, sides), axis=0) < 2))
-        # Where every ray meets hundreds of rings, those that are missed and found even out.
-        spans = np.minimum(self._high, edges[-1]) - np.maximum(self._low, edges[0])
-        affordable = int(_CUTS / (2 * spans.sum() / np.ptp(edges) + 1))
+        # The more of these obstacles each ray meets, the better those missed and found even out.
+        own = chosen[ring[self._edges]]
+        spans = np.minimum(self._high[own], edges[-1]) - np.maximum(self._low[own], edges[0])
+        affordable = int(effort * _CUTS / (2 * spans.sum() / np.ptp(edges) + 0.1))
         thin = thin[np.argsort(remoteness(x[first[thin]], y[first[thin]]))[: max(affordable, 100)]]
         sides = sides[:, thin].ravel()
         return np.concatenate([ys[nearest], sides[(sides > edges[0]) & (sides < edges[-1])]])

@@ -27,7 +27,7 @@ def test_each_layer_of_settings_overrides_the_one_before(study):
         options.drift_speed_knots,
         options.anchor_probability,
         options.reach_m,
-    ) == (5e-4, 1.94, 0.5, 8000)
+    ) == (1e-3, 1.94, 0.5, 8000)
 
 
 def test_a_rose_is_replaced_whole_but_a_dotted_key_changes_one_entry(study):

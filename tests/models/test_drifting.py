@@ -176,3 +176,10 @@ def test_a_gap_that_is_bounded_only_by_crossing_outlines_is_found():
 def test_every_one_of_a_thousand_rocks_counts():
     rocks = [shoal(n, 1852, 18 * n, 1853, 18 * n + 1) for n in range(1000)]
     assert grounding(THIN, *rocks) == close(1000 / LENGTH * REPAIR.sf(1), rel=1e-3)
+
+
+def test_a_crowded_chart_crowds_out_no_turbine():
+    stripes = [shoal(n, 5000 + 20 * n, -9e4, 5010 + 20 * n, 9e4, 30) for n in range(300)]
+    farm = [structure(n, 1852, 60 * n, 1857, 60 * n + 5) for n in range(300)]
+    found = run(THIN, *stripes, *farm).totals["drifting_allision"]
+    assert found == close(1500 / LENGTH * REPAIR.sf(1), rel=1e-3)

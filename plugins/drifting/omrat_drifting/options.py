@@ -50,7 +50,7 @@ class Options(HazardOptions):
     )
     corridors: bool = option(False, help="Also publish the drift corridors, as a map layer.")
     tolerance: float = option(
-        5e-4,
+        1e-3,
         help="The share of a total that one ray may be in doubt by.",
         minimum=1e-7,
         maximum=0.1,

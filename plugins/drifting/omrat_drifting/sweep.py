@@ -24,11 +24,11 @@ from omrat_framework.geometry import (
     Window,
     add_up,
     integrate_strips,
-    subdivide,
     take,
 )
 
-_EVEN_STRIPS = 64
+_EVEN_STRIPS = 40
+_EFFORTS = (1, 1, 1, 0.03)  # specks of anchorage lie beside wide ones, and so matter little
 _LONGEST_SHIP = 2000.0  # metres
 _NEARLY_ALONG = math.sin(math.radians(10))
 
@@ -110,7 +110,7 @@ class Sweep:
         """What is found for each lane's groups of classes that see the same structures."""
         fleets, depth, leg = self._fleets, chart.depth[:-1], self._leg
         ends = np.array([-leg.length / 2, leg.length / 2])
-        z = np.concatenate([subdivide(fleet.knots, 2) for fleet in fleets])
+        z = np.concatenate([fleet.knots for fleet in fleets])
         x = np.add.outer(self._across * z, self._along * ends)
         y = np.subtract.outer(self._along * z, self._across * ends)
         ahead, abeam = (x.min(), x.max() + self._options.reach_m), (y.min(), y.max())
@@ -140,7 +140,10 @@ class Sweep:
         # Structures, shoals for all, shoals for some, and anchorages: none may crowd out another.
         draughts = [min(x.least_draught for x in fleets), max(x.most_draught for x in fleets)]
         family = np.searchsorted([-1e300, *draughts], view.depth)
-        marks = [view.landmarks(edges, family == number, self._remoteness) for number in range(4)]
+        marks = [
+            view.landmarks(edges, family == number, self._remoteness, effort)
+            for number, effort in enumerate(_EFFORTS)
+        ]
         # What adds little to the leg's total need not be known as closely as what makes it.
         negligible = self._options.tolerance * (self._known + self.totals) / 4
         negligible += 1e-14 * sum(fleet.blackouts.sum() for fleet in fleets)

@@ -2,18 +2,18 @@
 
 import json
 import re
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from omrat_framework import Results
+from omrat_framework import Results, Table
 
 _CHUNK = 5_000
-_UNREPEATED = ("candidates", "frequency")
+
 # A spreadsheet takes these for the start of a formula. Where the list separator is a semicolon
 # or a tab, a new cell starts after each one, quotes or no quotes.
 _FORMULA = re.compile(r'(^|[;\t\r\n])(?=[\s"]*[=+\-@])')
@@ -36,25 +36,32 @@ def write_csv(results: Results, path: Path) -> None:
         names.update([lane.leg.id], lane.ships.type, lane.ships.group)
     # Excel reads a file as UTF-8 only if it is marked so.
     encoding = "utf-8" if all(name.isascii() for name in names) else "utf-8-sig"
-    spell = cache(_cell)
-    # Formatting takes most of the time, so values that repeat are formatted once.
-    row = ",".join("%.12g" if name in _UNREPEATED else "%s" for name in table.columns) + "\n"
+    # Formatting takes most of the time, so each place and each ship in it is formatted once.
+    columns = table.columns
+    ship, other, figures = (columns.index(x) for x in ("ship_class", "other_leg", "candidates"))
+    keys = [table[x] for x in (*columns[:ship], "other_leg", "other_direction")]
+    run = np.append(0, np.cumsum(np.logical_or.reduce([x[1:] != x[:-1] for x in keys])))[
+        : len(table)
+    ]
+    heads = _spelled(table, columns[:other], run * 2**16 + table["ship_class"])
+    tails = _spelled(table, columns[other:figures], run * 2**16 + table["other_ship_class"])
+    factors = _spelled(table, ["causation_factor"], table["causation_factor"])
+    cells = (heads, tails, table["candidates"], factors, table["frequency"])
     with path.open("w", encoding=encoding, newline="") as file:
-        file.write(",".join(table.columns) + "\n")
+        file.write(",".join(columns) + "\n")
         for first in range(0, len(table), _CHUNK):
-            cells = []
-            for name in table.columns:
-                column = table[name][first : first + _CHUNK]
-                cells.append(column.tolist() if name in _UNREPEATED else _spelled(column, spell))
-            file.write("".join(map(row.__mod__, zip(*cells, strict=True))))
+            rows = zip(*(x[first : first + _CHUNK].tolist() for x in cells), strict=True)
+            file.write("".join(map("%s,%s,%.12g,%s,%.12g\n".__mod__, rows)))
 
 
-def _spelled(column: NDArray[Any], spell: Callable[[Any], str]) -> list[str]:
-    if column.dtype != object:
-        column = np.nan_to_num(column, nan=-1)
-    return list(map(spell, column.tolist()))
+def _spelled(table: Table, names: Sequence[str], keys: NDArray[Any]) -> NDArray[Any]:
+    """Some columns as text, for rows that are alike in them where their `keys` are."""
+    _, first, index = np.unique(keys, return_index=True, return_inverse=True)
+    columns = (map(_cell, table[name][first].tolist()) for name in names)
+    return np.array([*map(",".join, zip(*columns, strict=True))], object)[index]
 
 
+@lru_cache(maxsize=4096)
 def _cell(value: str | float) -> str:
     if isinstance(value, str):
         return csv_text(value)

@@ -1,0 +1,160 @@
+"""The docs' code runs, their links lead somewhere, and the public names are as they say."""
+
+import ast
+import importlib
+import json
+import re
+import runpy
+import shlex
+import shutil
+import textwrap
+from pathlib import Path
+
+import numpy as np
+import pyogrio.raw
+import pytest
+import shapely
+
+import omrat_framework as omrat
+from omrat_framework._plugins import hooks
+from support import ROOT, close
+
+DOCS = ROOT / "docs"
+BLOCK = re.compile(r"^( *)```(\w+)(?: file=(\S+))?\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
+MODULES = [
+    "omrat_framework",
+    *(f"omrat_framework.{x}" for x in ("geometry", "gis", "reading", "terminal", "testing")),
+]
+
+
+@pytest.fixture
+def follow(cli, tmp_path, monkeypatch):
+    """Does what a page says, block by block. Returns the summary of its last run."""
+    shutil.copytree(ROOT / "examples" / "strait", tmp_path / "examples" / "strait")
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def run(page):
+        for _, language, name, code in BLOCK.findall((DOCS / page).read_text("utf-8")):
+            code = textwrap.dedent(code)
+            if name:
+                with Path(name).open("a", encoding="utf-8") as file:
+                    file.write(code)
+            elif language == "python":
+                importlib.invalidate_caches()
+                exec(code, {})
+            elif language == "sh":
+                for line in code.splitlines():
+                    status, _, err = cli(*shlex.split(line)[1:])
+                    assert status == 0, err
+        summary = Path("results/summary.json")
+        return json.loads(summary.read_text()) if summary.exists() else None
+
+    return run
+
+
+@pytest.fixture
+def strait(cli):
+    quick = ["--set", "models.drifting.hull=false", "--set", "models.powered.hull=false"]
+    assert cli("convert", ROOT / "examples/strait/study.toml", "strait.gpkg", *quick).status == 0
+
+
+def test_the_guide_to_own_models(follow):
+    assert follow("guides/own-model.md")["by_obstacle"]["beset"]["ice/bay"] > 0
+    assert Path("ship-fire/pyproject.toml").exists()
+
+
+def test_the_guide_to_causation(follow):
+    rules = follow("guides/causation.md")["provenance"]["causation"]["adjustments"]
+    assert len(rules) == 2 and all(rule["rows"] for rule in rules)
+
+
+def test_the_guide_to_pipelines(follow):
+    summary = follow("guides/pipelines.md")
+    base, variants = summary["totals"], summary["variants"]
+    assert variants["piloted"]["head_on"] == close(base["head_on"] / 3)
+    assert variants["platform"]["drifting_allision"] > base["drifting_allision"]
+    assert variants["no_ferry"]["crossing"] < base["crossing"]
+    assert Path("comparison/difference.gpkg").exists()
+
+
+def test_the_study_page(follow, strait):
+    assert "powered_allision_cat1" not in follow("study.md")["totals"]
+    assert not Path("results/results.csv").exists()
+
+
+def test_the_analyses_and_results_pages(follow, strait):
+    follow("results.md")
+    assert (
+        follow("analyses.md")["sensitivity"]["sobol"]["head_on"][0]["input"] == "causation.head_on"
+    )
+
+
+def test_the_walk_through(follow):
+    drawn = {
+        "legs": (
+            shapely.LineString([(5e5, 6.1e6), (5e5, 6.11e6)]),
+            {"id": np.array(["main"], object)},
+        ),
+        "depths": (shapely.box(501e3, 6.1e6, 503e3, 6.11e6), {"depth_m": np.array([0.0])}),
+        "structures": (shapely.Point(500_700, 6.105e6), {"diameter_m": np.array([8.0])}),
+    }
+    for name, (shape, fields) in drawn.items():
+        pyogrio.raw.write(
+            "waterway.gpkg",
+            shapely.to_wkb([shape]),
+            [*fields.values()],
+            [*fields],
+            layer=name,
+            geometry_type=shape.geom_type,
+            crs="EPSG:25833",
+        )
+    summary = follow("qgis.md")
+    assert summary["totals"]["powered_allision_cat1"] > 0 and not summary["warnings"]
+
+
+def test_every_hook_has_a_working_example(follow, cli, install):
+    summary = follow("hooks.md")
+    assert all(f"def {hook}()" in Path("extras.py").read_text() for hook, _ in hooks.SORTS.values())
+    assert {"tow", "outlook", "logistic"} <= {
+        *summary["totals"],
+        *summary,
+        summary["lateral_fits"][0]["fitter"],
+    }
+    assert Path("results/headline.txt").exists()
+    install("installed_extras", Path("extras.py").read_text())
+    assert float(cli("kilometres", "north.passages").out) == close(11.13, rel=1e-3)
+
+
+def test_the_reference_is_current():
+    made = runpy.run_path(str(DOCS / "make_reference.py"))
+    assert made["PAGE"].read_text("utf-8") == made["text"]()
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))], ids=lambda x: x.name
+)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_plugins_import_only_public_names():
+    public = {name: set(importlib.import_module(name).__all__) for name in MODULES}
+    public["omrat_framework"] |= {name.rpartition(".")[2] for name in MODULES}
+    for path in (*(ROOT / "plugins").rglob("*.py"), *(ROOT / "examples").rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("omrat_framework"):
+                assert {alias.name for alias in node.names} <= public.get(node.module, set()), path
+
+
+def test_public_classes_and_functions_have_docstrings():
+    items = [
+        getattr(module, name)
+        for module in map(importlib.import_module, MODULES)
+        for name in module.__all__
+    ]
+    assert [x for x in items if callable(x) and x is not omrat.hookimpl and not x.__doc__] == []
