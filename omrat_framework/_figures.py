@@ -2,10 +2,12 @@
 
 
 def frequency(value: float) -> str:
+    """A frequency to four digits."""
     return f"{value:.3e}" if value else "0"
 
 
 def return_period(value: float) -> str:
+    """The years between events of this frequency."""
     if value <= 0:
         return "-"
     years = 1 / value

@@ -95,7 +95,7 @@ def test_the_walk_through(follow):
             shapely.LineString([(5e5, 6.1e6), (5e5, 6.11e6)]),
             {"id": np.array(["main"], object)},
         ),
-        "depths": (shapely.box(501e3, 6.1e6, 503e3, 6.11e6), {"depth_m": np.array([0.0])}),
+        "depths": (shapely.box(502e3, 6.1e6, 503e3, 6.11e6), {"depth_m": np.array([0.0])}),
         "structures": (shapely.Point(500_700, 6.105e6), {"diameter_m": np.array([8.0])}),
     }
     for name, (shape, fields) in drawn.items():

@@ -66,6 +66,13 @@ class Record:
     options: type = attrs.field(default=NoOptions, validator=_check_options, kw_only=True)
 
 
+# Each kind is a column or a key beside these.
+_COLUMNS = (
+    "accidents", "clearance_m", "depth_m", "fid", "forward_ships", "geom", "geometry", "id", "layer",
+    "length_m", "name", "obstacle", "return_period_years", "reverse_ships", "stretch", "total",
+)  # fmt: skip
+
+
 @attrs.frozen
 class Kind:
     """A kind of event that a model counts.
@@ -77,7 +84,9 @@ class Kind:
     If twice the traffic gives 2**n times the candidates, `traffic_power` = n spares runs.
     """
 
-    name: str = attrs.field(validator=_check_name)
+    name: str = attrs.field(
+        validator=[_check_name, attrs.validators.not_(attrs.validators.in_(_COLUMNS))]
+    )
     causation: float = attrs.field(
         kw_only=True, validator=[attrs.validators.ge(0), attrs.validators.le(1)]
     )
@@ -203,6 +212,8 @@ class Analysis(Record):
 
 
 class Pool(Protocol):
+    """What an executor opens."""
+
     def map(
         self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
     ) -> Iterable[tuple[int, Any]]:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import attrs
 import numpy as np
@@ -12,17 +12,14 @@ from omrat_framework._frozen import Floats
 from omrat_framework._notices import collecting
 from omrat_framework._plugins.records import AccidentModel, Analysis, Kind, call
 from omrat_framework._plugins.registry import Plugins
-from omrat_framework._run.findings import Block
 from omrat_framework._run.inputs import GROWTH, numbers, spelled, varied
 from omrat_framework._run.overrides import key_parts
 from omrat_framework._run.pipeline import Pipeline
 from omrat_framework._run.pricing import Pricing
 from omrat_framework._run.results import Results
-from omrat_framework._run.scheduler import Scheduler
+from omrat_framework._run.samples import Sweep, rerun_batch, sweep_unit
 from omrat_framework._run.setup import Setup
 from omrat_framework._run.workers import Workers
-from omrat_framework._scenario.legs import Flow, Lane
-from omrat_framework._scenario.scenario import Scenario
 
 _BATCHES = 32
 
@@ -161,7 +158,7 @@ class Case:
             )
             pricing = Pricing(self._setup.causation, self.results.kinds, scenario)
             draws = [setup.models[model.name] for setup in setups]
-            job = _Sweep(
+            job = Sweep(
                 self._workers.plugins.culprit(model),
                 model,
                 scenario,
@@ -171,7 +168,7 @@ class Case:
                 pricing,
             )
             parts = dict(
-                self._workers.map(f"samples of {model.name}", _sweep_unit, job, range(len(units)))
+                self._workers.map(f"samples of {model.name}", sweep_unit, job, range(len(units)))
             )
         return {
             kind.name: sum(
@@ -190,72 +187,9 @@ class Case:
         with collecting():
             parts = dict(
                 self._workers.map(
-                    "samples", _rerun_batch, (self._pipeline, setups, growth, kinds), batches
+                    "samples", rerun_batch, (self._pipeline, setups, growth, kinds), batches
                 )
             )
         return dict(
             zip(kinds, np.concatenate([parts[n] for n in range(len(batches))]).T, strict=True)
         )
-
-
-class _Sweep(NamedTuple):
-    culprit: str
-    model: AccidentModel
-    scenario: Scenario
-    options: Any
-    draws: list[Any]
-    units: list[Any]
-    pricing: Pricing
-
-
-def _sweep_unit(job: _Sweep, unit: int) -> dict[str, Floats]:
-    assert job.model.compute_many is not None
-    totals: dict[str, Floats] = {}
-    with blamed(job.culprit):
-        for item in call(
-            job.model.compute_many,
-            scenario=job.scenario,
-            options=job.options,
-            unit=job.units[unit],
-            draws=job.draws,
-        ):
-            values, every = np.asarray(item.per_year, float), np.arange(len(item.lane.ships))
-            if (
-                values.shape != (len(job.draws), len(every))
-                or not (np.isfinite(values) & (values >= 0)).all()
-            ):
-                raise ValueError(
-                    f"{item.kind} needs a finite, non-negative number for each draw and class"
-                )
-            lane = (item.lane.leg.id, item.lane.direction)
-            factors = job.pricing.factors(
-                Block(
-                    item.kind, lane, None, "", ("", ""), every, every, values[0], every, values[0]
-                )
-            )
-            totals[item.kind] = values @ factors + totals.get(item.kind, 0.0)
-    return totals
-
-
-def _rerun_batch(job: tuple[Pipeline, list[Setup], Floats, dict[str, Kind]], batch: Any) -> Floats:
-    pipeline, setups, growth, kinds = job
-    scheduler, totals = Scheduler(Workers(pipeline.plugins)), np.zeros((len(batch), len(kinds)))
-    known, column = len(pipeline.known), {kind: number for number, kind in enumerate(kinds)}
-    for row, sample in enumerate(batch):
-        scenario = _grown(pipeline.scenario(setups[sample]), growth[sample])
-        pricing = Pricing(setups[sample].causation, kinds, scenario)
-        for findings in scheduler.run(scenario, setups[sample].models).values():
-            for block in findings.blocks:
-                totals[row, column[block.kind]] += block.candidates @ pricing.factors(block)
-        # What the first sample computed serves those that do not change it. Keep nothing else.
-        del scheduler.done[len(setups[sample].models) :], pipeline.known[known:]
-    return totals
-
-
-def _grown(scenario: Scenario, factor: float) -> Scenario:
-    def grown(lane: Lane) -> Flow:
-        return attrs.evolve(
-            lane.flow, ships=attrs.evolve(lane.ships, count=lane.ships.count * factor)
-        )
-
-    return scenario if factor == 1 else scenario.with_flows(grown)

@@ -12,7 +12,7 @@ from omrat_framework._plugins.records import Format
 from omrat_framework._plugins.registry import Plugins
 from omrat_framework._run.files import format_for, read_with
 from omrat_framework._run.provenance import file_hashes
-from omrat_framework._run.results import VARIANT_NAME
+from omrat_framework._run.publish import VARIANT_NAME
 from omrat_framework._run.setup import paths_in, without
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework.reading._node import Node, folded

@@ -1,7 +1,5 @@
 """The outcome of a run."""
 
-import json
-import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from html import escape
@@ -12,20 +10,20 @@ import attrs
 import numpy as np
 
 from omrat_framework import _figures
-from omrat_framework._errors import InputError, blamed, suggest
+from omrat_framework._errors import InputError, suggest
 from omrat_framework._extras import require
 from omrat_framework._frozen import Floats, FrozenMap
 from omrat_framework._notices import Notice, collecting, counted
-from omrat_framework._plugins.records import Kind, Output, call
+from omrat_framework._plugins.records import Kind
 from omrat_framework._plugins.registry import Plugins
 from omrat_framework._plugins.tables import CausationTable
 from omrat_framework._run.assumptions import Assumption
 from omrat_framework._run.causation import Causation, resolve_causation
-from omrat_framework._run.files import staged
 from omrat_framework._run.findings import Findings, lane_of, outline_of
 from omrat_framework._run.layers import map_layers
 from omrat_framework._run.pricing import Pricing
 from omrat_framework._run.provenance import file_hashes
+from omrat_framework._run.publish import publish
 from omrat_framework._run.rows import tidy
 from omrat_framework._scenario.legs import Lane
 from omrat_framework._scenario.scenario import Scenario
@@ -34,7 +32,6 @@ from omrat_framework.geometry._columns import add_up
 from omrat_framework.reading._node import Node
 
 FORMAT_VERSION = 1
-VARIANT_NAME = re.compile(r"\w[\w +-]{0,80}")
 
 
 @attrs.frozen(eq=False, kw_only=True, repr=False)
@@ -250,44 +247,4 @@ class Results:
 
     def write(self, folder: str | Path) -> list[Path]:
         """Write the outputs, and each variant's in a subfolder: all of them, or none."""
-        folder = Path(folder)
-        runs = {"": self, **self.variants}
-        files = {
-            Path(name, self._plugins.get(Output, output).filename): (results, output)
-            for name, results in runs.items()
-            for output in results._outputs
-            if not name or self._plugins.get(Output, output).for_variants
-        }
-        stale = [
-            folder / name / output.filename
-            for name in (*runs, *_variants_in(folder))
-            for output in self._plugins.all(Output).values()
-            if (folder / name / "summary.json").is_file()
-        ]
-        inputs = {Path(path).resolve() for x in runs.values() for path in x.provenance["inputs"]}
-        for path in (*stale, *(folder / file for file in files)):
-            if path.resolve() in inputs:
-                raise InputError(
-                    "the results would replace this input", "Choose another folder.", file=path
-                )
-        with staged(folder, stale) as stage:
-            for file, (results, name) in files.items():
-                output = self._plugins.get(Output, name)
-                (stage / file).parent.mkdir(exist_ok=True)
-                with blamed(self._plugins.culprit(output), allow=OSError):
-                    call(
-                        output.write,
-                        results=results,
-                        path=stage / file,
-                        options=results._outputs[name],
-                    )
-        return [folder / file for file in files]
-
-
-def _variants_in(folder: Path) -> list[str]:
-    """The variants of the results that are there now, which would otherwise be left outdated."""
-    try:
-        names = json.loads((folder / "summary.json").read_bytes())["variants"]
-        return [name for name in names if VARIANT_NAME.fullmatch(name)]
-    except (OSError, ValueError, LookupError, TypeError):
-        return []
+        return publish(self, Path(folder))

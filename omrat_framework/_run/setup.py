@@ -101,6 +101,8 @@ def resolve(carried: Node, layers: Sequence[Node], only: Node, plugins: Plugins)
         switches = [x["enabled"].flag() for x in nodes if not x.get("enabled").blank]
         if [analysis.default or bool(nodes), *switches][-1]:
             analyses[name] = _options(analysis, [without(node, "enabled") for node in nodes])
+    for name in carried.unread():
+        warn("The scenario file has settings that nothing installed reads", name)
     for layer in layers:
         layer.refuse_unread(*(() if layer.place else READ_ONCE))
     return Setup(

@@ -26,6 +26,7 @@ _GROUPS = {
     "tug": r"\btug|towing",
 }
 # Far beyond any ship: these catch a wrong unit or a slipped decimal point.
+_SMALLEST = 0.001
 _LARGEST = {
     "count": 1e9,
     "speed": 200 * KNOT,
@@ -92,12 +93,12 @@ class Ships:
             )
         for name, largest in _LARGEST.items():
             values = getattr(self, name)
-            low = ~(values >= 0) if name == "count" else values <= 0
+            low = ~(values >= 0) if name == "count" else values < _SMALLEST
             for index in np.flatnonzero(low | (values > largest)):
                 scale, unit = (KNOT, " knots") if name == "speed" else (1, "")
                 raise InputError(
                     f"{self.label(index)} has the {name} {values[index] / scale:g}{unit}",
-                    f"Give a positive number up to {largest / scale:g}.",
+                    f"Give a positive number of a size that ships have, up to {largest / scale:g}.",
                 )
 
     def __len__(self) -> int:

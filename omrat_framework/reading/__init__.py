@@ -3,7 +3,7 @@
 from omrat_framework._errors import located, suggest
 from omrat_framework.reading._formula import parse_formula
 from omrat_framework.reading._node import Node, folded
-from omrat_framework.reading._text import read_json, read_text, read_toml
+from omrat_framework.reading._text import read_json, read_text
 from omrat_framework.reading._wkt import parse_area
 
 __all__ = [
@@ -14,6 +14,5 @@ __all__ = [
     "parse_formula",
     "read_json",
     "read_text",
-    "read_toml",
     "suggest",
 ]

@@ -159,6 +159,7 @@ def list_layers(source: Path | bytes) -> list[str]:
 
 
 def has_geometry(path: Path, layer: str) -> bool:
+    """Whether a layer of a file has geometry, or is a plain table."""
     import pyogrio
 
     with _gdal_errors():

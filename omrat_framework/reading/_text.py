@@ -37,6 +37,7 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
 
 
 def read_json(path: Path) -> Node:
+    """A JSON document. A key that is given twice is refused."""
     text = read_text(path)
     with located(path):
         try:
@@ -59,6 +60,7 @@ def read_json(path: Path) -> Node:
 
 
 def read_toml(path: Path) -> Node:
+    """A TOML document."""
     text = read_text(path, MAX_TOML_BYTES)
     with located(path):
         # tomllib takes quadratic time over a key with thousands of dots.

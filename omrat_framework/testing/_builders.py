@@ -62,12 +62,14 @@ def leg(
 def shoal(
     id: str, west: float, south: float, east: float, north: float, depth: float = 0
 ) -> DepthArea:
+    """A rectangle of one depth, which is land unless told otherwise."""
     return DepthArea(id, shapely.box(west, south, east, north), depth)
 
 
 def structure(
     id: str, west: float, south: float, east: float, north: float, clearance: float | None = None
 ) -> Structure:
+    """A rectangular structure."""
     return Structure(id, shapely.box(west, south, east, north), clearance)
 
 

@@ -20,8 +20,9 @@ class Lognormal:
     scale: float = option(0.85, help="The median, less loc.", unit="h", above=0)
 
     def longer_than(self, hours: Floats) -> Floats:
-        ratio = np.maximum((hours - self.loc) / self.scale, 1e-300)
-        return normal_cdf(-np.log(ratio) / self.shape)
+        with np.errstate(over="ignore"):
+            ratio = np.maximum((hours - self.loc) / self.scale, 1e-300)
+            return normal_cdf(-np.log(ratio) / self.shape)
 
 
 @attrs.frozen

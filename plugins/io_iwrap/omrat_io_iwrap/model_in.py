@@ -143,7 +143,7 @@ def _missing_spans(model: Tag, scenario: Scenario) -> Iterator[Structure]:
             )
             if line.length and not shapely.intersects(spans, line.centroid).any():
                 area = gis.footprint(
-                    line, None, one.get("width").number(0, minimum=0) or _LINE_WIDTH
+                    line, None, one.get("width").number(0, minimum=0, maximum=1e4) or _LINE_WIDTH
                 )
                 name = f"{bridge.get('name').text('bridge')}-{number}"
                 yield Structure(

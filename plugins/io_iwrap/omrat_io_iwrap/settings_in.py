@@ -131,7 +131,10 @@ def _repair(tag: Tag) -> dict[str, Any]:
             "scale": values["delta"].number(above=0),
             "loc": loc,
         }
-    mean, std = values["mean"].number(above=loc), values["stddev"].number(above=0)
+    mean, std = (
+        values["mean"].number(above=loc + 1e-6),
+        values["stddev"].number(above=0, maximum=1e6),
+    )
     if name == "normal":
         return {"distribution": name, "loc": mean, "scale": std}
     spread = math.log1p((std / (mean - loc)) ** 2)

@@ -59,7 +59,7 @@ def with_oil(legs: Sequence[Leg], section: Node, categories: Categories) -> list
                 and at < len(rows[row])
                 and not rows[row][at].blank
             ):
-                oil[index] = rows[row][at].number(minimum=0)
+                oil[index] = rows[row][at].number(minimum=0, maximum=1e7)
             else:
                 warn("Ship classes that oil_onboard lacks take the default", ships.label(index))
         return attrs.evolve(ships, attributes={"oil_m3": oil})

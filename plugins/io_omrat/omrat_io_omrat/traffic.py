@@ -68,7 +68,7 @@ def read_ships(block: Node, categories: Categories, where: str) -> Ships:
         (row, column, count)
         for row, nodes in enumerate(grid)
         for column, value in enumerate(nodes.value or ())
-        if value != 0 and (count := nodes.item(column).number(0, minimum=0))
+        if value != 0 and (count := nodes.item(column).number(0, minimum=0, maximum=1e9))
     ]
 
     def values(name: str) -> list[Node]:
@@ -121,6 +121,8 @@ def _check_shape(frequency: Node, shape: list[int], categories: Categories) -> N
 def _measure(cell: Node, zero: float = math.nan) -> float:
     """A cell's value, or NaN if it is unknown. A list stands for the mean of what it knows."""
     nodes = cell.items() if isinstance(cell.value, list) else [cell]
-    numbers = (node.number(math.nan, minimum=0, finite=False) or zero for node in nodes)
+    numbers = (
+        node.number(math.nan, minimum=0, maximum=1e9, finite=False) or zero for node in nodes
+    )
     known = [number for number in numbers if math.isfinite(number)]
     return sum(known) / len(known) if known else math.nan

@@ -85,7 +85,9 @@ class Options:
         )
         for index, own in enumerate(ships.attributes.get("oil_m3", ())):
             if own is not None:
-                oil[index] = Node(own, place=f"{lane.describe(index)}, oil_m3").number(minimum=0)
+                oil[index] = Node(own, place=f"{lane.describe(index)}, oil_m3").number(
+                    minimum=0, maximum=1e7
+                )
         pairs = zip(ships.type, ships.group, oil, strict=True)
         return np.array(
             [named.get(folded(name), named.get(folded(group), x)) for name, group, x in pairs]
