@@ -68,8 +68,9 @@ class Record:
 
 # Each kind is a column or a key beside these.
 _COLUMNS = (
-    "accidents", "clearance_m", "depth_m", "fid", "forward_ships", "geom", "geometry", "id", "layer",
-    "length_m", "name", "obstacle", "return_period_years", "reverse_ships", "stretch", "total",
+    "accidents", "clearance_m", "depth_m", "fid", "forward_ships", "geom", "geometry", "id",
+    "layer", "length_m", "name", "obstacle", "return_period_years", "reverse_ships", "stretch",
+    "total",
 )  # fmt: skip
 
 
