@@ -1,6 +1,5 @@
 """The `omrat` command."""
 
-import gc
 import sys
 import traceback
 from collections.abc import Sequence
@@ -8,7 +7,7 @@ from typing import NoReturn
 
 import click
 
-from omrat_framework._cli import check, convert, new_plugin, plugins, run, schema
+from omrat_framework._cli import check, convert, new_plugin, plugins, process, run, schema
 from omrat_framework._errors import InputError, PluginError
 from omrat_framework._notices import collecting, counted
 from omrat_framework._plugins.records import Command
@@ -70,7 +69,5 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 
 def console() -> NoReturn:
-    # What the imports made lives to the end, so spare the collector from walking it again.
-    gc.freeze()
-    gc.set_threshold(50_000)
-    main()
+    with process.tuned(sys.argv[1:]):
+        main()

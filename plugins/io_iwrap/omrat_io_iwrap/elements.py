@@ -22,6 +22,10 @@ class Tag(Node):
     def all(self, path: str) -> list["Tag"]:
         return [Tag(child, self.file, self._path) for child in self._element.iterfind(path)]
 
+    def raw(self, path: str) -> list[dict[str, str]]:
+        """The attributes of each such element, unchecked."""
+        return [child.attrib for child in self._element.iterfind(path)]
+
     def first(self, path: str) -> "Tag":
         """The first such element, or an empty one."""
         return next(iter(self.all(path)), Tag(Element(path), self.file))

@@ -1,6 +1,7 @@
 """Reading a model: legs, areas and bridges."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,15 @@ def read(path: Path, options: Options) -> Scenario:
 
 def _position(tag: Tag, lon: str = "lon", lat: str = "lat") -> tuple[float, float]:
     return tag[lon].number(minimum=-360, maximum=360), tag[lat].number(minimum=-90, maximum=90)
+
+
+def _outline(area: Tag) -> list[tuple[float, float]]:
+    """Plain numbers are read at once. Anything else takes the slow way, which names the place."""
+    with suppress(KeyError, ValueError):
+        points = [(float(x["lon"]), float(x["lat"])) for x in area.raw("polygon/item")]
+        if all(abs(lon) <= 360 and abs(lat) <= 90 for lon, lat in points):
+            return points
+    return [_position(x) for x in area.all("polygon/item")]
 
 
 class _Network:
@@ -105,10 +115,7 @@ class _Network:
 def _areas(model: Tag, scenario: Scenario) -> Iterator[DepthArea | Structure]:
     for number, tag in enumerate(model.all("areas/area_polygon"), 1):
         tag.not_modelled(causationReductionFactor=1)
-        name, points = (
-            tag.get("name").text(str(number)),
-            [_position(x) for x in tag.all("polygon/item")],
-        )
+        name, points = tag.get("name").text(str(number)), _outline(tag)
         if len(set(points)) < 2:
             warn("Polygons with no area were left out", tag.place, "Draw them with a width.")
             continue

@@ -1,0 +1,51 @@
+"""Savings that are safe only in the command's own process, and never in a caller's."""
+
+import gc
+import importlib
+import importlib.util
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import importlib_metadata
+import numpy as np
+
+from omrat_framework._plugins.registry import GROUP
+
+_DATA_FRAMES = ("pandas", "geopandas", "pyarrow")
+
+
+@contextmanager
+def tuned(arguments: Sequence[str]) -> Iterator[None]:
+    # What the imports made lives to the end, so spare the collector from walking it again.
+    gc.freeze()
+    gc.set_threshold(50_000)
+    # Once it has freed a block this large, glibc keeps freed arrays for reuse.
+    np.empty(30 * 2**20, np.uint8)
+    if "run" in arguments[:1] and importlib.util.find_spec("pandas") and _only_ours(arguments):
+        _import_pyogrio_alone()
+    try:
+        yield
+    finally:
+        gc.freeze()
+
+
+def _only_ours(arguments: Sequence[str]) -> bool:
+    return not any(x.startswith(("--plugin", "--allow-local-plugins")) for x in arguments) and all(
+        point.dist and point.dist.name == "omrat-framework"
+        for point in importlib_metadata.entry_points(group=GROUP)
+    )
+
+
+def _import_pyogrio_alone() -> None:
+    """pyogrio imports the data frame libraries that it finds, which takes a fifth of a run.
+
+    Without them it cannot read or write data frames, which no built-in plugin asks of it.
+    """
+    hidden = [name for name in _DATA_FRAMES if name not in sys.modules]
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    try:
+        importlib.import_module("pyogrio")
+    finally:
+        for name in hidden:
+            del sys.modules[name]
