@@ -18,6 +18,11 @@ from omrat_framework import InputError, PluginError, Plugins, Pool
 
 _PATIENCE = 4  # seconds for a scheduler to answer
 _WITHOUT_WORKERS = 30  # seconds to wait for a worker to appear
+_SETTINGS = {
+    "distributed.admin.large-graph-warning-threshold": "1TB",
+    # With this set, workers fetch each array's memory from the system anew, at half the speed.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
+}
 
 # As text, so that it runs on a worker that has nothing of ours installed.
 _INVENTORY = """{
@@ -86,9 +91,7 @@ class DaskPool:
 def dask_pool(plugins: Plugins, jobs: int | None, address: str | None) -> Iterator[Pool]:
     module: Any = distributed
     with ExitStack() as stack:
-        stack.enter_context(
-            dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"})
-        )
+        stack.enter_context(dask.config.set(_SETTINGS))
         if address is None:
             cluster = module.LocalCluster(
                 n_workers=jobs or os.cpu_count(),
