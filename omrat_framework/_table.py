@@ -1,17 +1,24 @@
 """A small read-only table of named columns."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from omrat_framework._errors import suggest
 from omrat_framework._frozen import Array, Flags, read_only
 
 
 class Table:
-    """Columns of equal length, as NumPy arrays. A single value is repeated down its column."""
+    """Columns of equal length, as NumPy arrays. A single value is repeated down its column.
 
-    def __init__(self, columns: Mapping[str, Any]) -> None:
+    `choices` has all that a column may hold, so that `where` can refuse a misspelling.
+    """
+
+    def __init__(
+        self, columns: Mapping[str, Any], choices: Mapping[str, Collection[str]] | None = None
+    ) -> None:
+        self._choices = choices or {}
         arrays = [np.atleast_1d(_array(values)) for values in columns.values()]
         sizes = {len(array) for array in arrays} - {1}
         if len(sizes) > 1 or any(array.ndim != 1 for array in arrays):
@@ -53,8 +60,10 @@ class Table:
         """The rows that `keep` marks and whose columns have the given values."""
         mask = np.ones(self._rows, bool) if keep is None else keep
         for name, value in equal.items():
+            if name in self._choices and value not in (known := self._choices[name]):
+                raise ValueError(f"there is no {name} {value!r}. {suggest(str(value), known)}")
             mask = mask & (self[name] == value)
-        return Table({name: column[mask] for name, column in self._columns.items()})
+        return Table({name: column[mask] for name, column in self._columns.items()}, self._choices)
 
     def sum(self, column: str, by: str | Sequence[str]) -> dict[Any, float]:
         """Totals of a column for each value of `by`; several names give tuples as keys."""

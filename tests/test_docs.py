@@ -65,7 +65,7 @@ def test_the_guide_to_own_models(follow):
 
 def test_the_guide_to_causation(follow):
     rules = follow("guides/causation.md")["provenance"]["causation"]["adjustments"]
-    assert len(rules) == 2 and all(rule["rows"] for rule in rules)
+    assert len(rules) == 3 and all(rule["rows"] for rule in rules)
 
 
 def test_the_guide_to_pipelines(follow):

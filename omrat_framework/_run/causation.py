@@ -53,6 +53,11 @@ class Causation:
     rules: tuple[Rule, ...]
     files: tuple[Path, ...]
 
+    @property
+    def named(self) -> list[str]:
+        """The adjustments that were chosen by name, which outlast a change of table."""
+        return [rule.adjustment.name for rule in self.rules if rule.table == BY_NAME]
+
 
 class _Loaded(NamedTuple):
     table: CausationTable
@@ -61,9 +66,13 @@ class _Loaded(NamedTuple):
 
 
 def resolve_causation(carried: Node, layers: Sequence[Node], plugins: Plugins) -> Causation:
-    """`carried` is the scenario file's own table, and `layers` the `[causation]` sections."""
+    """`carried` is the scenario file's own table, and `layers` the `[causation]` sections.
+
+    Among the adjustments of `carried`, a name stands for a published one, as in a study.
+    """
     named = Node(None)
-    adjustments: list[Node] = []
+    entries = carried.get("adjustments").items()
+    adjustments = [node for node in entries if isinstance(node.value, str)]
     changes: list[_Loaded] = []
     for layer in layers:
         if isinstance(table := layer.get("table").value, CausationTable):
@@ -85,8 +94,11 @@ def resolve_causation(carried: Node, layers: Sequence[Node], plugins: Plugins) -
         chain = resolver.chain(Node(DEFAULT_TABLE))
         if carried.entries():
             own = {"name": "scenario file", "source": Path(carried.file).name or "The scenario"}
-            node = Node(own | dict(carried.value), carried.file, carried.place, carried.folder)
-            chain.insert(0, _Loaded(configure(CausationTable, node), node, False))
+            values = {folded(key): value for key, value in carried.value.items()}
+            values["adjustments"] = [x.value for x in entries if not isinstance(x.value, str)]
+            if any(values.values()):
+                node = Node(own | values, carried.file, carried.place, carried.folder)
+                chain.insert(0, _Loaded(configure(CausationTable, node), node, False))
     rules = [rule for loaded in reversed(chain) for rule in resolver.rules(loaded)]
     for node in adjustments:
         with located(node.file, node.place):

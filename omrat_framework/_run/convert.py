@@ -1,6 +1,6 @@
 """Scenario files in and out, without a run."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from omrat_framework._notices import gathered, replay, warn
 from omrat_framework._plugins.options import configure, default_of, plain
 from omrat_framework._plugins.records import Analysis, call
 from omrat_framework._plugins.registry import Plugins
-from omrat_framework._run.causation import Causation, resolve_causation
+from omrat_framework._run.causation import BY_NAME, Rule, resolve_causation
 from omrat_framework._run.files import format_for, read_with, staged
 from omrat_framework._run.setup import Setup
 from omrat_framework._run.study import Study
@@ -93,7 +93,7 @@ def write_scenario(
         warn("Variants belong to the study, and were not written", name)
     settings = Settings(
         {kind: factor.value for kind, factor in setup.causation.factors.items()},
-        tuple(stored.get("causation", {}).get("adjustments", ())),
+        tuple(_rules(setup.causation.rules)),
         plain(setup.all_models),
         setup.all_models,
         frozenset(_keys(stored)),
@@ -120,9 +120,10 @@ def _stored(setup: Setup, plugins: Plugins) -> dict[str, Any]:
     # Merging would follow a changed crossing factor, so a change to any is stored with all.
     factors = {kind: x.value for kind, x in setup.causation.factors.items()}
     changed = any(factors[kind] != usual[kind].value for kind in factors)
+    own = [rule for rule in setup.causation.rules if rule.table != BY_NAME]
     causation = {
         "factors": factors if changed else {},
-        "adjustments": list(_rules(setup.causation)),
+        "adjustments": [*_rules(own), *setup.causation.named],
     }
     models = {name: _changes(options) for name, options in setup.all_models.items()}
     models |= {name: models.get(name, {}) | {"enabled": False} for name in setup.switched_off}
@@ -151,8 +152,8 @@ def _changes(options: Any) -> dict[str, Any]:
     }
 
 
-def _rules(causation: Causation) -> Iterator[dict[str, Any]]:
-    for rule in causation.rules:
+def _rules(rules: Iterable[Rule]) -> Iterator[dict[str, Any]]:
+    for rule in rules:
         data = {k: v for k, v in plain(rule.adjustment).items() if v not in (None, [])} | {
             "source": rule.source
         }

@@ -67,7 +67,7 @@ class Results:
 
     @cached_property
     def table(self) -> Table:
-        return tidy(self._findings.blocks, self.scenario, self._prices[0])
+        return tidy(self._findings.blocks, self.scenario, self.kinds, self._prices[0])
 
     @cached_property
     def places(self) -> Table:
@@ -233,11 +233,13 @@ class Results:
         return summary
 
     def reprice(
-        self, table: str | Path | CausationTable, adjustments: Sequence[str] = ()
+        self, table: str | Path | CausationTable, adjustments: Sequence[str] | None = None
     ) -> "Results":
-        """The same candidates under another table and named adjustments. No model runs.
+        """The same candidates under another table. No model runs.
 
-        Variants and analyses are left behind, since they would be out of date."""
+        The named adjustments stay, unless others are given. Variants and analyses are left behind,
+        since they would be out of date."""
+        adjustments = self._causation.named if adjustments is None else adjustments
         layers = [Node({"table": table}), Node({"adjustments": adjustments})]
         with collecting() as notices:
             causation = resolve_causation(Node(None), layers, self._plugins)

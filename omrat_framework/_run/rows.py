@@ -1,6 +1,6 @@
 """Blocks of candidates as one tidy table."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,10 @@ from omrat_framework._table import Table
 
 
 def tidy(
-    blocks: Sequence[Block], scenario: Scenario, factors: Sequence[Floats] | None = None
+    blocks: Sequence[Block],
+    scenario: Scenario,
+    kinds: Iterable[str],
+    factors: Sequence[Floats] | None = None,
 ) -> Table:
     """A row for each kind, place and ship class or pair of classes. `factors` adds the prices."""
     sizes = np.array([len(block.candidates) for block in blocks], np.intp)
@@ -51,4 +54,5 @@ def tidy(
     if factors is not None:
         columns["causation_factor"] = joined(factors)
         columns["frequency"] = columns["candidates"] * columns["causation_factor"]
-    return Table(columns)
+    choices = {"kind": set(kinds), "direction": {"forward", "reverse", ""}}
+    return Table(columns, choices)

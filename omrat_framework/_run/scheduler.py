@@ -87,10 +87,11 @@ class Scheduler:
                     if model.units
                     else [None]
                 )
-            needs = {
-                name: Needed(tidy(found[name].blocks, scenario), found[name].detail_tables())
-                for name in model.needs
-            }
+            needs = {}
+            for name in model.needs:
+                kinds = [kind.name for kind in self.plugins.get(AccidentModel, name).kinds]
+                table = tidy(found[name].blocks, scenario, kinds)
+                needs[name] = Needed(table, found[name].detail_tables())
             jobs[model.name] = _Job(
                 culprit, model.compute, model.kinds, options, units, needs, self.details
             )

@@ -11,19 +11,29 @@ from omrat_framework._notices import warn
 from omrat_framework._scenario.legs import Lane
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._scenario.waypoints import Waypoint
+from omrat_framework._units import KNOT
 
 _FAR = 100_000.0  # metres
 _NEAR = 500.0  # metres
+_FASTEST = 60 * KNOT
+_NARROWEST = 10.0  # metres, from tail to tail
 
 
 def check_scenario(scenario: Scenario) -> None:
     frame = scenario.frame
     frame.check_scale(frame.to_lonlat([waypoint.position for waypoint in scenario.waypoints]))
     for leg in scenario.legs:
-        if not (leg.closed or leg.forward.has_traffic or leg.reverse.has_traffic):
+        sailed = leg.forward.has_traffic or leg.reverse.has_traffic
+        if leg.closed and sailed:
+            raise InputError(
+                "it is marked closed, but has ships",
+                "Unmark it, remove its traffic, or move that with the step close_leg.",
+                place=f"leg {leg.id}",
+            )
+        if not (leg.closed or sailed):
             warn("Legs with no traffic have no accidents", f"leg {leg.id}")
     for lane in scenario.lanes:
-        lane.lateral.knots()
+        _check_lane(lane)
     ends = [waypoint for waypoint in scenario.waypoints if not waypoint.is_crossing]
     for waypoint in ends:
         for lane in waypoint.arriving:
@@ -31,6 +41,19 @@ def check_scenario(scenario: Scenario) -> None:
     _check_near_misses(scenario, ends)
     _check_overlaps(scenario)
     _check_chart(scenario)
+
+
+def _check_lane(lane: Lane) -> None:
+    ships = lane.ships
+    odd = (ships.speed > _FASTEST) | (np.maximum(ships.beam, ships.draught) > 1.5 * ships.length)
+    for index in np.flatnonzero(odd):
+        warn(
+            "Ship classes faster than 60 knots, or far wider or deeper than they are long",
+            lane.describe(index),
+            "Check the units and the order of the columns.",
+        )
+    if np.ptp(lane.lateral.knots()) < _NARROWEST:
+        warn("Lanes that are narrower than a ship", str(lane), "Give their offsets in metres.")
 
 
 def _check_chart(scenario: Scenario) -> None:
@@ -42,17 +65,25 @@ def _check_chart(scenario: Scenario) -> None:
                 f"leg {leg.id} ({outside / leg.length:.0%})",
                 "Add a chart that covers them.",
             )
-    layers: dict[str, list[Any]] = {}
+    layers: dict[str, dict[str, Any]] = {}
     for obstacle in scenario.obstacles.values():
-        layers.setdefault(obstacle.layer, []).append(obstacle.geometry.envelope)
+        layers.setdefault(obstacle.layer, {})[obstacle.id] = obstacle.geometry.envelope
     tree = shapely.STRtree(lines)
     for layer, boxes in layers.items():
-        if not tree.query(boxes, "dwithin", _FAR).size:
+        near = set(tree.query(list(boxes.values()), "dwithin", _FAR)[0].tolist())
+        if not near:
             warn(
                 f"Layers with nothing within {_FAR / 1000:.0f} km of a leg",
                 layer,
                 "Check the crs and swap_axes of that layer and of the legs.",
             )
+        elif layer == "structures":
+            for name in (name for index, name in enumerate(boxes) if index not in near):
+                warn(
+                    f"Structures over {_FAR / 1000:.0f} km from every leg",
+                    name,
+                    "Check their place.",
+                )
 
 
 def _check_turns(lane: Lane, waypoint: Waypoint) -> None:

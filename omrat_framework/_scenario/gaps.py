@@ -73,7 +73,8 @@ def _usual_speeds(ships: Ships, estimates: Estimates) -> Floats | float:
     if not known.any():
         if estimates.unknown_speed_knots is None:
             raise InputError(
-                "no ship has a speed", "Give the speeds, or set ships.unknown_speed_knots."
+                "no ship has a speed",
+                "Give them in knots, in a column speed_knots, or set ships.unknown_speed_knots.",
             )
         return estimates.unknown_speed_knots * KNOT
     speeds = np.empty(len(ships))

@@ -1,6 +1,7 @@
 """Structures and extra layers from the files that a study names."""
 
 import math
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
@@ -10,6 +11,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from omrat_framework._errors import InputError, located
+from omrat_framework._notices import warn
 from omrat_framework._plugins.options import option
 from omrat_framework._scenario.features import Feature, Structure
 from omrat_framework._scenario.legs import Leg
@@ -97,7 +99,15 @@ class StructureSource(Source, Sizes):
             )
             with located(row.file, row.place):
                 area = footprint(geometry, diameter, width)
-            yield Structure(identity(row, number), area, clearance, attributes=extras(row))
+            name, attributes = identity(row, number), extras(row)
+            heights = [key for key in attributes if re.search("height|verclr", key, re.IGNORECASE)]
+            if heights and clearance is None and shapely.get_dimensions(geometry):
+                warn(
+                    "Structures with a height but no clearance_m are solid",
+                    name,
+                    f"If ships pass under, set columns.clearance_m = {heights[0]!r}.",
+                )
+            yield Structure(name, area, clearance, attributes=attributes)
 
 
 def read_legs(source: Source) -> Scenario:

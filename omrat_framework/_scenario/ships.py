@@ -19,7 +19,7 @@ MAX_CLASSES = 2000
 _GROUPS = {
     "fast ferry": r"fast.?ferry|high.?speed|\bhsc\b",
     "passenger": r"passenger|ferry|cruise|ro.?pax",
-    "tanker": r"tanker|\bl[np]g\b|gas.?carrier",
+    "tanker": r"tanker|crude|\bl[np]g\b|gas.?carrier",
     "cargo": r"cargo|container|bulk|ro.?ro|reefer|(vehicle|car).?carrier",
     "fishing": r"fishing|trawler",
     "leisure": r"pleasure|sailing|leisure|yacht",

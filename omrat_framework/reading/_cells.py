@@ -118,13 +118,13 @@ def match_columns(
     for text in matched:
         if text not in columns:
             near = difflib.get_close_matches(heading(text), absent, 1, 0.8)
-            near += [
-                x for x in absent if heading(text).split("_")[0] == x.split("_")[0] and len(x) > 6
-            ]
+            word = heading(text).split("_")[0]
+            begun = word if len(word) > 3 else f"{word}_"
+            near += [x for x in absent if x.startswith(begun) and len(x) > 6]
             if near:
                 warn(
                     "Columns that resemble a known one were not read as it",
                     f"{text!r} ({near[0]}?)",
-                    "If they mean the same, map them in columns.",
+                    "If they mean the same, give them its unit and its name.",
                 )
     return matched

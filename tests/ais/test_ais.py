@@ -268,3 +268,26 @@ def test_real_traffic_off_virginia(cli):
 def test_real_samples_are_read(count, name, rows):
     account = count(real(f"ais/{name}"))
     assert account["rows_read"] == rows and account["rows_dropped"].get("broken", 0) <= 1
+
+
+def test_ships_of_one_class_that_differ_in_speed(cli, tmp_path):
+    rows = [
+        f"{367_000_000 + n},2020-06-13T10:{minute:02}:00,"
+        f"{55.05 + (minute - 5.5) * knots / 3600},{15 + n / 1000},{knots},70,110"
+        for n, knots in enumerate((9, 9, 19, 19))
+        for minute in range(12)
+    ]
+    save(tmp_path / "a.csv", "\n".join(["MMSI,BaseDateTime,LAT,LON,SOG,VesselType,Length", *rows]))
+    save(tmp_path / "legs.csv", 'id,width_m,closed,wkt\na,2000,yes,"LINESTRING (15 55, 15 55.1)"')
+    command = ["ais", "a.csv", "--legs=legs.csv", "--set=legs_crs=EPSG:4326", "--set=width_m=900"]
+    err = cli(*command).err
+    assert "leg a forward (by 100%)" in err and "leg a (2000 m)" in err and "opened" in err
+    assert "understated" not in cli(*command, "--set=speed_class_knots=2").err
+    speeds = omrat.read_scenario("scenario.gpkg").lanes[0].ships.speed
+    assert sorted(speeds / KNOT) == pytest.approx([9, 19], abs=0.1)
+
+
+def test_rows_are_accounted_for_where_no_ship_moves(cli, tmp_path):
+    save(tmp_path / "a.csv", "MMSI,BaseDateTime,LAT,LON\n367000001,2020-06-13T10:00:00,55,15")
+    status, out, err = cli("ais", "a.csv", "--json")
+    assert (status, json.loads(out)["rows_read"]) == (0, 1) and "map is empty" in err

@@ -200,3 +200,20 @@ def test_a_probability_cannot_be_adjusted_past_one(base):
 def test_a_table_with_gaps_says_so():
     table = CausationTable(name="thin", source="A test", factors={"head_on": 1e-4})
     assert "overtaking" in warning(omrat.run(CASES / "fork.omrat", causation=table), "lacks kinds")
+
+
+def test_named_adjustments_behave_alike_in_a_study_its_file_and_its_results(tmp_path):
+    study = omrat.Study(testing.example(), settings={"causation.adjustments": ["pilot"]})
+    omrat.write_scenario(study, path := tmp_path / "stored.gpkg")
+    for results in (study.run().reprice("iwrap"), omrat.run(path, causation="iwrap")):
+        assert factors(results)["head_on"] == close(5e-5 / 3)
+    for results in (
+        study.run().reprice("iala", []),
+        omrat.run(path, settings={"causation.adjustments": []}),
+    ):
+        assert factors(results)["head_on"] == close(4.9e-5)
+
+
+def test_a_misspelt_kind_is_not_zero_risk(base):
+    with pytest.raises(ValueError, match="Did you mean 'anchoring'"):
+        base.table.where(leg="west").where(kind="anchorring")

@@ -212,3 +212,43 @@ def test_the_example_runs_from_anywhere_with_a_study_in_utf_16(cli, tmp_path):
     (folder / "study.toml").write_text(text, encoding="utf-16")
     status, out, err = cli("run", folder / "study.toml", "--models", "collision,powered")
     assert (status, "warning" in err, "pilotage" in out) == (0, False, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("traffic", table([*TRAFFIC, ["*", "both", "Tug", 9, 9, 30, 3]]), "(not line 4)"),
+        ("traffic", table(TRAFFIC), "no known group count as other"),
+        ("traffic", table(TRAFFIC).replace("12.5", "125"), "faster than 60 knots"),
+        ("traffic", table(TRAFFIC).replace("120,7.25", "7.25,120"), "deeper than they are long"),
+        ("lateral", "leg,mean_m,std_m\n*,0.2,0.12", "narrower than a ship"),
+        ("lateral", "leg,mean_m,std_m,weight\n*,90,50,0.98\n*,0,500,2", "neither 1 nor 100"),
+        ("lateral", "leg,dir,mean,std\n*,forward,90,50\n*,reverse,-90,50", "own starboard"),
+    ],
+)
+def test_likely_slips_in_tables_draw_a_warning(study, tmp_path, name, text, words):
+    if "group" not in words:
+        assert not any(words in line for line in study().warnings)
+    save(tmp_path / f"{name}.csv", text)
+    assert warning(study(), words)
+
+
+def test_likely_slips_in_layers_draw_a_warning(study, tmp_path):
+    box = shapely.box(15.1, 55, 15.2, 55.1)
+    geojson(tmp_path / "d.geojson", ({"depth_m": 5}, box), ({"depth_m": -14}, box))
+    geojson(
+        tmp_path / "s.geojson",
+        ({"id": "deck", "height_m": 40}, box),
+        ({"id": "stray", "diam": 40}, shapely.Point(15, 65)),
+    )
+    plan = study(depths='"d.geojson"', structures='{path = "s.geojson", diameter_m = 9}')
+    assert "feature 2" in warning(plan, "Negative depths")
+    assert "deck" in warning(plan, "no clearance_m")
+    assert "stray" in warning(plan, "from every leg")
+    assert "'diam' (diameter_m?)" in warning(plan, "resemble")
+
+
+def test_a_closed_leg_may_have_no_ships(study, tmp_path):
+    geojson(tmp_path / "legs.geojson", ({"id": "Røst", "closed": True}, LINE))
+    with pytest.raises(InputError, match="leg Røst: it is marked closed, but has ships"):
+        study()

@@ -183,3 +183,8 @@ def test_a_crowded_chart_crowds_out_no_turbine():
     farm = [structure(n, 1852, 60 * n, 1857, 60 * n + 5) for n in range(300)]
     found = run(THIN, *stripes, *farm).totals["drifting_allision"]
     assert found == close(1500 / LENGTH * REPAIR.sf(1), rel=1e-3)
+
+
+def test_a_rose_that_mixes_shares_and_percent_says_what_it_came_to():
+    results = omrat.run(testing.example(), settings={"models.drifting.rose.90": 30})
+    assert "97% of ships drift towards 90" in warning(results, "The rose adds up to 30.875")

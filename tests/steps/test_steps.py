@@ -144,3 +144,20 @@ def test_snapping_to_a_middle_cuts_that_leg_and_its_id_still_selects_it():
     ]
     assert list(counts(plan).values()) == [[2000], [2000], [1000]]
     assert totals(plan.scenario)["merging"] > 0
+
+
+def test_a_polyline_is_closed_and_takes_ships_as_a_whole():
+    def part(name, start, end, count):
+        return attrs.evolve(leg(name, start, end, ships(count)), part_of=name[0])
+
+    a = [part("a.1", (0, 0), (0, 5000), 100), part("a.2", (0, 5000), (0, 10_000), 100)]
+    b = [part("b.1", (3000, 10_000), (9000, 9000), 5), part("b.2", (9000, 9000), (3000, 0), 5)]
+    step = {"use": "close_leg", "leg": "a", "move": [{"to_leg": "b"}]}
+    assert counts(after(scenario(*a, *b), step)) == {
+        "leg b.1 forward": [5],
+        "leg b.1 reverse": [100],
+        "leg b.2 forward": [5],
+        "leg b.2 reverse": [100],
+    }
+    with pytest.raises(InputError, match="differ in traffic"):
+        after(scenario(a[0], part("a.2", (0, 5000), (0, 10_000), 70), *b), step)

@@ -7,7 +7,7 @@ import numpy as np
 
 from omrat_ais.options import Options
 from omrat_ais.tracks import Tracks
-from omrat_framework import KNOT, InputError
+from omrat_framework import KNOT, warn
 from omrat_framework.geometry import Floats, Ints, ranges
 
 _RADIUS = 6_378_137.0
@@ -52,9 +52,8 @@ def write_density(cells: Cells, per_year: float, options: Options, path: Path) -
     import rasterio
 
     if not len(cells.x):
-        raise InputError(
-            "no ship is under way in these files", "Give files that cover a longer time."
-        )
+        warn("No ship is under way, so the map is empty", remedy="Give files of a longer time.")
+        cells = Cells(*np.zeros((3, 1), np.int64))
     x, around = cells.x, round(2 * np.pi * _RADIUS / options.cell_m)
     x = x % around if np.ptp(x % around) < np.ptp(x) / 2 else x  # across 180 degrees
     coarser = int(max(np.ptp(x), np.ptp(cells.y))) // _LARGEST_SIDE + 1

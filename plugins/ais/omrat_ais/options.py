@@ -36,6 +36,12 @@ class Options(FitOptions):
     max_speed_knots: float = option(
         50.0, help="The fastest passage.", unit="knots", above=0, maximum=150
     )
+    speed_class_knots: float | None = option(
+        None,
+        help="Also split the ship classes into speed bands this wide.",
+        unit="knots",
+        minimum=0.5,
+    )
     outage_minutes: float = option(
         30.0, help="A longer silence in the data is not covered.", unit="min", minimum=2
     )

@@ -37,6 +37,12 @@ def count_traffic(
                 f"leg {leg.id}",
                 "Give them one, or add --set width_m=N.",
             )
+        if options.width_m and leg.gate_width not in (None, options.width_m):
+            warn(
+                "Legs with a width_m of their own keep it",
+                f"leg {leg.id} ({leg.gate_width:g} m)",
+                "Change it in their file.",
+            )
     legs = [
         attrs.evolve(x, gate_width=x.gate_width or options.width_m or _GATE) for x in scenario.legs
     ]

@@ -9,18 +9,22 @@ import numpy as np
 from omrat_ais.archive import Archive
 from omrat_ais.options import Options
 from omrat_framework import HOUR, KNOT, Flow, Lane, Plugins, Scenario, Ships, warn
+from omrat_framework.geometry import Floats
 
 _CLASS_WIDTH = 25
 _MOST_OFFSETS = 20_000  # kept for a flow
 _MOST_BESIDE = 0.2
+_MOST_LOST = 0.2  # of the overtakings
 
 _CLASSES = f"""
 SELECT lane, name, floor(length / {_CLASS_WIDTH}) * {_CLASS_WIDTH} AS low,
     count(*), avg(speed), avg(beam),
     avg(coalesce(given_draught, nullif(draught, 0) / 10, usual_draught)),
     CASE WHEN count(air_draught) = count(*) THEN max(air_draught) END
-FROM passages JOIN fleet USING (mmsi) GROUP BY ALL ORDER BY ALL
+FROM passages JOIN fleet USING (mmsi)
+GROUP BY lane, name, low, floor(speed / ?) ORDER BY ALL
 """
+_SPEEDS = "SELECT avg(speed), count(*) FROM passages WHERE lane = ? GROUP BY round(speed, 1)"
 _OFFSETS = (
     f"SELECT side FROM passages WHERE lane = ? ORDER BY hash(mmsi, t), side LIMIT {_MOST_OFFSETS}"
 )
@@ -38,7 +42,7 @@ def with_traffic(
     lanes = [lane for leg in scenario.legs for lane in leg.lanes]
     number = {lane: index for index, lane in enumerate(lanes)}
     classes: dict[int, list[Any]] = {}
-    for lane_number, *row in archive.rows(_CLASSES):
+    for lane_number, *row in archive.rows(_CLASSES, (options.speed_class_knots or 1e9) * KNOT):
         classes.setdefault(lane_number, []).append(row)
     turns = _turns(scenario, lanes, archive)
 
@@ -59,6 +63,8 @@ def with_traffic(
             air_draught=height,
             attributes={"passages": count.astype(int)},
         )
+        if rows:
+            _check_overtaking(lane, speed, count, archive.rows(_SPEEDS, number[lane]))
         offsets = np.sort([offset for (offset,) in archive.rows(_OFFSETS, number[lane])])
         return attrs.evolve(
             lane.flow, ships=ships, offsets=offsets, turns=turns.get(lane, lane.flow.turns)
@@ -67,7 +73,28 @@ def with_traffic(
     def fitted(lane: Lane) -> Flow:
         return options.fit(lane, plugins) if len(lane.flow.offsets) else lane.flow
 
-    return scenario.with_flows(counted).with_flows(fitted)
+    scenario = scenario.with_flows(counted).with_flows(fitted)
+    sailed = {lane.leg.id for lane in scenario.lanes}
+    for leg in scenario.legs:
+        if leg.closed and leg.id in sailed:
+            warn("Closed legs that ships passed were opened", f"leg {leg.id}")
+    legs = [attrs.evolve(x, closed=x.closed and x.id not in sailed) for x in scenario.legs]
+    return attrs.evolve(scenario, legs=legs)
+
+
+def _check_overtaking(lane: Lane, speed: Floats, count: Floats, observed: list[Any]) -> None:
+    """Ships of one class share a speed, so they never overtake each other."""
+
+    def overtakings(speed: Floats, count: Floats) -> float:
+        return float(count @ np.abs(np.subtract.outer(1 / speed, 1 / speed)) @ count)
+
+    true = overtakings(*np.array(observed, float).T)
+    if true and (lost := 1 - overtakings(speed, count) / true) > _MOST_LOST:
+        warn(
+            "Overtaking is understated, as all ships of a class get its mean speed",
+            f"{lane} (by {lost:.0%})",
+            "Split the classes with --set speed_class_knots=2, or less.",
+        )
 
 
 def _turns(scenario: Scenario, lanes: list[Lane], archive: Archive) -> dict[Lane, dict[str, float]]:
@@ -113,7 +140,7 @@ def passages(
             warn(
                 "Much traffic passes outside every gate",
                 f"beside leg {name} ({share:.0%})",
-                "Widen the gates, or add legs.",
+                "Give those legs a greater width_m in their file, or add legs.",
             )
         if verdict == "gap" and share > _MOST_BESIDE / 2:
             warn(

@@ -46,6 +46,14 @@ def units(scenario: Scenario, options: Options) -> list[Leg | None]:
                 f"leg {leg.id} (after {edge / 1000:.1f} km)",
                 "Add a wider chart, unless land closes the way.",
             )
+    weights = [weight for weight in options.rose.values() if weight]
+    if len(set(weights)) > 1 and all(abs(sum(weights) / whole - 1) > 0.03 for whole in (1, 100)):
+        bearing, share = max(options.directions(), key=lambda pair: pair[1])
+        warn(
+            f"The rose adds up to {sum(weights):g}, and was scaled: "
+            f"{share:.0%} of ships drift towards {bearing:g} degrees",
+            remedy="Give all its weights as shares, or all in percent.",
+        )
     types = Selection(ship_types=tuple(options.blackout_by_ship_type))
     types.report_misses(scenario, "models.drifting.blackout_by_ship_type")
     return [*dict.fromkeys(lane.leg for lane in scenario.lanes), None]

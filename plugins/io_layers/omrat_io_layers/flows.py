@@ -31,6 +31,10 @@ _REQUIRED = {
     "offsets": ("leg", "direction", "offset_m"),
     "turns": ("leg", "to_leg", "share"),
 }
+_OTHERS = re.compile(
+    "other|unknown|pilot|dredg|diving|milit|nav[ya]|rescue|supp|offshore|service|tender|research",
+    re.IGNORECASE,
+)
 _RANGE = re.compile(r"(\d+)\s*[-\u2013]\s*(\d+)\s*m?")
 
 
@@ -39,7 +43,9 @@ def with_traffic(scenario: Scenario, files: "Files") -> Scenario:
     for name, columns in TABLES.items():
         source = getattr(files, name)
         table = source.table(columns, _REQUIRED.get(name, ("leg",)), name) if source else []
-        rows[name] = _turn_rows(scenario, table) if name == "turns" else _by_lane(scenario, table)
+        rows[name] = (
+            _turn_rows(scenario, table) if name == "turns" else _by_lane(scenario, table, name)
+        )
 
     def flow(lane: Lane) -> Flow:
         own = {name: by_lane.get(lane, []) for name, by_lane in rows.items()}
@@ -78,7 +84,7 @@ def _directions(row: gis.Row) -> tuple[str, ...]:
     return ("forward", "reverse") if choice == "both" else (choice,)
 
 
-def _by_lane(scenario: Scenario, table: Sequence[gis.Row]) -> dict[Lane, list[gis.Row]]:
+def _by_lane(scenario: Scenario, table: Sequence[gis.Row], name: str) -> dict[Lane, list[gis.Row]]:
     """The rows of each lane: those for its leg, else its polyline, else those for any leg."""
     names = _Names(scenario)
     found: dict[Lane, dict[int, list[gis.Row]]] = {}
@@ -87,6 +93,13 @@ def _by_lane(scenario: Scenario, table: Sequence[gis.Row]) -> dict[Lane, list[gi
         directions = _directions(row)
         for lane in (lane for leg in legs for lane in leg.lanes if lane.direction in directions):
             found.setdefault(lane, {}).setdefault(rank, []).append(row)
+    for lane, ranks in found.items():
+        if name == "traffic" and len(ranks) > 1:
+            warn(
+                "Flows with traffic rows of their own take none of those for * or their polyline",
+                f"{lane} (not {ranks[min(ranks)][0].place})",
+                "If those ships sail there too, repeat their rows for that leg.",
+            )
     return {lane: ranks[max(ranks)] for lane, ranks in found.items()}
 
 
@@ -109,7 +122,9 @@ def _turn_rows(scenario: Scenario, table: Sequence[gis.Row]) -> dict[Lane, list[
         ]
         if not pairs and len(lanes) == len(onward) == 1:
             pairs = [(lanes[0], onward[0])]  # a step may yet join them
-        if len(pairs) != 1:
+        if not pairs:
+            raise row.error("these legs do not meet", "Check their ids, and join their ends.")
+        if len(pairs) > 1:
             raise row.error(
                 f"these legs meet in {len(pairs)} ways",
                 "Give the direction that ships arrive in, and of a polyline the part, as in A.2.",
@@ -150,6 +165,12 @@ def _ship_class(row: gis.Row) -> dict[str, Any]:
     if row.get("ship_type").blank:
         warn("Traffic rows with no ship_type are of the type Unknown", row.place)
     own: dict[str, Any] = {"type": name, "group": row.get("ship_group").text(ship_group(name))}
+    if row.get("ship_group").blank and own["group"] == "other" and not _OTHERS.search(name):
+        warn(
+            "Ship types of no known group count as other, and not as tankers or passenger ships",
+            name,
+            "Give their group in a column ship_group.",
+        )
     own["count"] = row["count"].number(minimum=0)
     span = _RANGE.fullmatch(str(row.get("length_m").value).strip())
     for column, field in MEASURES.items():
@@ -184,6 +205,9 @@ def _lateral(rows: Sequence[gis.Row]) -> Mixture | None:
             elif weight:
                 low = row["low_m"].number()
                 parts.append(Uniform(low, row["high_m"].number(above=low), weight))
+    weights = [part.weight for part in parts]
+    if len(set(weights)) > 1 and all(abs(sum(weights) / whole - 1) > 0.03 for whole in (1, 100)):
+        warn("Lateral weights that add up to neither 1 nor 100 were scaled", rows[0].place)
     return Mixture(parts) if parts else None
 
 

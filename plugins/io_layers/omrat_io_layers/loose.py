@@ -6,7 +6,7 @@ from typing import Literal
 
 import attrs
 
-from omrat_framework import DepthArea, Format, InputError, Plugins, Scenario, gis, option
+from omrat_framework import DepthArea, Format, InputError, Plugins, Scenario, gis, option, warn
 from omrat_framework.reading import Node, located
 from omrat_io_layers.columns import DEPTHS
 from omrat_io_layers.flows import with_traffic
@@ -49,12 +49,26 @@ def read(path: Path, options: Files, plugins: Plugins) -> Scenario:
             file=path,
         )
     scenario = with_traffic(gis.read_legs(options.legs), options)
+    _check_sides(scenario)
     scenario = add_depths(scenario, options, plugins)
     for structures in options.structures:
         scenario = structures.add_to(scenario)
     for name, source in options.layers.items():
         scenario = gis.add_layer(scenario, name, source)
     return scenario
+
+
+def _check_sides(scenario: Scenario) -> None:
+    """Offsets on one axis for both directions put the lanes on top of each other, or swap them."""
+    for leg in scenario.legs:
+        flows = (leg.forward, leg.reverse)
+        means = [flow.lateral.mean() for flow in flows if flow.lateral and flow.has_traffic]
+        if len(means) == 2 and min(means) < -1 and sum(means) < -min(means):
+            warn(
+                "Legs whose two directions share their water or keep to port, as written",
+                f"leg {leg.id}",
+                "Offsets are to each ship's own starboard, so both are usually positive.",
+            )
 
 
 def add_depths(scenario: Scenario, options: Charts, plugins: Plugins) -> Scenario:
@@ -77,6 +91,13 @@ def _vector_depths(scenario: Scenario, options: DepthSource) -> Scenario:
             'Set values = "elevation" if the sea is negative, or else values = "depth".',
             file=options.path,
         )
+    for row, value in zip(layer.rows, values, strict=True):
+        if options.values is None and value < 0:
+            warn(
+                "Negative depths were read as ground above the water",
+                f"{options.path.name} {row.place}",
+                'If that is meant, set values = "depth".',
+            )
     sign = -1 if options.values == "elevation" else 1
     areas = [
         DepthArea(

@@ -59,7 +59,7 @@ def compute(
     if (share := aground / ships.count.sum()) > 1e-9:
         warn(
             "Lanes that start on a shoal or in a structure hit it at once",
-            f"{lane} ({100 * share:.2g}% of its ships)",
+            f"{lane} ({100 * share:.3g}% of its ships)",
             "Check the leg and its lateral distribution against the chart.",
         )
 

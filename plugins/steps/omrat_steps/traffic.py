@@ -1,11 +1,12 @@
 """More ships, fewer ships, or ships on another route."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import attrs
 import numpy as np
 
-from omrat_framework import Flow, InputError, Lane, Scenario, Selection, Ships, option, warn
+from omrat_framework import Flow, InputError, Lane, Leg, Scenario, Selection, Ships, option, warn
 
 
 @attrs.frozen
@@ -26,44 +27,56 @@ def scale_traffic(scenario: Scenario, options: Scale) -> Scenario:
 
 @attrs.frozen
 class Move:
-    to_leg: str = option(help="The leg that takes the ships.")
+    to_leg: str = option(help="The leg or polyline that takes the ships.")
     direction: Literal["forward", "reverse", "both"] = option("both", help="Which ships to move.")
     to_direction: Literal["forward", "reverse", "same", "opposite"] | None = option(
         None, help="Which way they sail there. Unset: the way nearer their old course."
     )
     share: float = option(1.0, help="The share of them to move.", minimum=0, maximum=1)
 
-    def target(self, lane: Lane, scenario: Scenario) -> Lane:
-        lanes = scenario.leg(self.to_leg).lanes
+    def targets(self, closed: Sequence[Leg], lane: Lane, scenario: Scenario) -> list[Lane]:
+        """The lanes that take the ships of `lane`, which is on the first of the closed legs."""
+        legs, back = scenario.legs_named(self.to_leg), lane.direction == "reverse"
         if self.to_direction is None:
-            nearer = min(lanes, key=lane.angle_to)
-            if lane.angle_to(nearer) > np.radians(75):
+            old, new = (np.subtract(x[-1].end, x[0].start) for x in (closed, legs))
+            if abs(old @ new) <= np.cos(np.radians(75)) * np.hypot(*old) * np.hypot(*new):
                 raise InputError(
                     f"leg {self.to_leg} runs across leg {lane.leg.id}, so the way is unclear",
                     "Set to_direction.",
                 )
-            return nearer
-        ways = {"same": lane.direction, "opposite": lane.opposite.direction}
-        return lanes[ways.get(self.to_direction, self.to_direction) == "reverse"]
+            back = back != bool(old @ new < 0)
+        else:
+            ways = {"forward": False, "reverse": True, "same": back, "opposite": not back}
+            back = ways[self.to_direction]
+        return [leg.lanes[back] for leg in legs]
 
 
 @attrs.frozen
 class Close:
-    leg: str = option(help="The leg to close.")
+    leg: str = option(help="The leg or polyline to close.")
     move: tuple[Move, ...] = option(
         (), help="Where its ships go: one entry for each leg of a detour."
     )
 
 
+def _traffic(leg: Leg) -> tuple[bytes, ...]:
+    return tuple(np.append(x.ships.count, x.ships.length).tobytes() for x in leg.lanes)
+
+
 def close_leg(scenario: Scenario, options: Close) -> Scenario:
     """Close a leg and move its ships to others, where they keep their size and speed."""
-    closed = scenario.leg(options.leg)
+    closed = scenario.legs_named(options.leg)
+    ids = {leg.id for leg in closed}
+    if options.move and len({_traffic(leg) for leg in closed}) > 1:
+        raise InputError(
+            f"the parts of leg {options.leg} differ in traffic, so it is unclear which ships move",
+            "Close each part in a step of its own, and move the ships of one.",
+        )
     added: dict[Lane, list[Ships]] = {}
-    for lane in closed.lanes:
+    for lane in closed[0].lanes:
         moves = [move for move in options.move if move.direction in ("both", lane.direction)]
-        for move in moves:
-            target = move.target(lane, scenario)
-            if target.leg is closed or target.leg.closed:
+        for move, target in ((x, to) for x in moves for to in x.targets(closed, lane, scenario)):
+            if target.leg.id in ids or target.leg.closed:
                 raise InputError(f"leg {target.leg.id} is closed", "Move the ships to an open leg.")
             if lane.flow.has_traffic and target.flow.lateral is None:
                 raise InputError(
@@ -80,15 +93,15 @@ def close_leg(scenario: Scenario, options: Close) -> Scenario:
             )
 
     def changed(lane: Lane) -> Flow:
-        if lane.leg is closed:
+        if lane.leg.id in ids:
             return attrs.evolve(lane.flow, ships=lane.ships.take(np.zeros(0, int)), turns={})
         # Shares into the closed leg no longer hold, so that flow's are estimated afresh.
-        turns = {} if lane.flow.turns.get(closed.id) else lane.flow.turns
+        turns = {} if any(map(lane.flow.turns.get, ids)) else lane.flow.turns
         return attrs.evolve(
             lane.flow, ships=Ships.join([lane.ships, *added.get(lane, [])]), turns=turns
         )
 
     legs = scenario.with_flows(changed).legs
     return attrs.evolve(
-        scenario, legs=[attrs.evolve(x, closed=True) if x.id == closed.id else x for x in legs]
+        scenario, legs=[attrs.evolve(x, closed=True) if x.id in ids else x for x in legs]
     )
