@@ -161,3 +161,10 @@ def test_a_polyline_is_closed_and_takes_ships_as_a_whole():
     }
     with pytest.raises(InputError, match="differ in traffic"):
         after(scenario(a[0], part("a.2", (0, 5000), (0, 10_000), 70), *b), step)
+    slowed = {"use": "speed_limit", "limit_knots": 5, "legs": "a.2"}
+    with pytest.raises(InputError, match="differ in traffic"):
+        after(scenario(*a, *b), slowed, step)
+    assert counts(after(scenario(*a, *b[::-1]), step))["leg b.1 reverse"] == [100]
+    assert "leg a.2 forward (100" in warning(
+        after(scenario(*a, *b), step | {"move": []}), "nowhere"
+    )

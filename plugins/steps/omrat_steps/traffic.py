@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from omrat_framework import Flow, InputError, Lane, Leg, Scenario, Selection, Ships, option, warn
+from omrat_framework.geometry import Floats
 
 
 @attrs.frozen
@@ -38,7 +39,7 @@ class Move:
         """The lanes that take the ships of `lane`, which is on the first of the closed legs."""
         legs, back = scenario.legs_named(self.to_leg), lane.direction == "reverse"
         if self.to_direction is None:
-            old, new = (np.subtract(x[-1].end, x[0].start) for x in (closed, legs))
+            old, new = _span(closed), _span(legs)
             if abs(old @ new) <= np.cos(np.radians(75)) * np.hypot(*old) * np.hypot(*new):
                 raise InputError(
                     f"leg {self.to_leg} runs across leg {lane.leg.id}, so the way is unclear",
@@ -59,8 +60,15 @@ class Close:
     )
 
 
-def _traffic(leg: Leg) -> tuple[bytes, ...]:
-    return tuple(np.append(x.ships.count, x.ships.length).tobytes() for x in leg.lanes)
+def _span(parts: Sequence[Leg]) -> Floats:
+    """From the start of a polyline to its end, in whatever order its parts are listed."""
+    return np.asarray(np.sum([np.subtract(leg.end, leg.start) for leg in parts], axis=0))
+
+
+def _traffic(leg: Leg) -> str:
+    """All that is known of a leg's ships, as text, in which unknown sizes are equal."""
+    columns = [x.name for x in attrs.fields(Ships) if x.name != "attributes"]
+    return repr([getattr(lane.ships, name).tolist() for lane in leg.lanes for name in columns])
 
 
 def close_leg(scenario: Scenario, options: Close) -> Scenario:
@@ -73,7 +81,7 @@ def close_leg(scenario: Scenario, options: Close) -> Scenario:
             "Close each part in a step of its own, and move the ships of one.",
         )
     added: dict[Lane, list[Ships]] = {}
-    for lane in closed[0].lanes:
+    for way, lane in enumerate(closed[0].lanes):
         moves = [move for move in options.move if move.direction in ("both", lane.direction)]
         for move, target in ((x, to) for x in moves for to in x.targets(closed, lane, scenario)):
             if target.leg.id in ids or target.leg.closed:
@@ -85,12 +93,13 @@ def close_leg(scenario: Scenario, options: Close) -> Scenario:
             added.setdefault(target, []).append(
                 attrs.evolve(lane.ships, count=lane.ships.count * move.share)
             )
-        lost = lane.ships.count.sum() * (1 - sum(move.share for move in moves))
-        if lost > 1e-6:
-            warn(
-                "Ships of closed legs that are moved nowhere leave the study",
-                f"{lane} ({lost:,.0f} a year)",
-            )
+        for part in (leg.lanes[way] for leg in closed):
+            lost = part.ships.count.sum() * (1 - sum(move.share for move in moves))
+            if lost > 1e-6:
+                warn(
+                    "Ships of closed legs that are moved nowhere leave the study",
+                    f"{part} ({lost:,.0f} a year)",
+                )
 
     def changed(lane: Lane) -> Flow:
         if lane.leg.id in ids:
