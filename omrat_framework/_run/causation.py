@@ -92,13 +92,12 @@ def resolve_causation(carried: Node, layers: Sequence[Node], plugins: Plugins) -
         chain = resolver.chain(named)
     else:
         chain = resolver.chain(Node(DEFAULT_TABLE))
-        if carried.entries():
+        values = {folded(key): x.value for key, x in carried.entries().items()}
+        values["adjustments"] = [x.value for x in entries if not isinstance(x.value, str)]
+        if any(values.values()):
             own = {"name": "scenario file", "source": Path(carried.file).name or "The scenario"}
-            values = {folded(key): value for key, value in carried.value.items()}
-            values["adjustments"] = [x.value for x in entries if not isinstance(x.value, str)]
-            if any(values.values()):
-                node = Node(own | values, carried.file, carried.place, carried.folder)
-                chain.insert(0, _Loaded(configure(CausationTable, node), node, False))
+            node = Node(own | values, carried.file, carried.place, carried.folder)
+            chain.insert(0, _Loaded(configure(CausationTable, node), node, False))
     rules = [rule for loaded in reversed(chain) for rule in resolver.rules(loaded)]
     for node in adjustments:
         with located(node.file, node.place):
