@@ -11,5 +11,5 @@ def require(extra: str, *modules: str) -> None:
         raise InputError(
             f"this needs {' and '.join(missing)}, from the extra {extra!r}",
             f'In the omrat-framework folder, run: pip install ".[{extra}]" '
-            f'(or pip install "omrat-framework[{extra}] @ URL", with the URL you installed from).',
+            f'(or, in this environment, pip install "omrat-framework[{extra}]").',
         )
