@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from omrat_framework import CausationTable, Plugins
-from omrat_framework._plugins.describe import describe, options_of
-from omrat_framework._run.causation import CausationSettings
-from omrat_framework._run.loading import PluginSettings, ScenarioSettings
+from omrat_framework._base.node import bounds
+from omrat_framework._causation.rules import CausationSettings
+from omrat_framework._contract.describe import describe, options_of
 from omrat_framework._scenario.gaps import Estimates
-from omrat_framework.reading._node import bounds
+from omrat_framework._study.loading import PluginSettings, ScenarioSettings
 
 PAGE = Path(__file__).with_name("reference.md")
 CORE = {

@@ -3,12 +3,18 @@
 The public names are those in `__all__` here and in the submodules without an underscore.
 """
 
-from omrat_framework._errors import InputError, PluginError
-from omrat_framework._extras import require
-from omrat_framework._notices import warn
-from omrat_framework._plugins.hooks import hookimpl
-from omrat_framework._plugins.options import option
-from omrat_framework._plugins.records import (
+from omrat_framework import geometry, reading  # noqa: F401  (reached as attributes)
+from omrat_framework._base.errors import InputError, PluginError
+from omrat_framework._base.extras import require
+from omrat_framework._base.notices import warn
+from omrat_framework._base.options import option
+from omrat_framework._base.staging import staged
+from omrat_framework._base.table import Table
+from omrat_framework._base.units import HOUR, KNOT, YEAR
+from omrat_framework._contract.findings import Candidates, Detail, Spots
+from omrat_framework._contract.fitting import FitOptions
+from omrat_framework._contract.hooks import hookimpl
+from omrat_framework._contract.records import (
     AccidentModel,
     Analysis,
     Command,
@@ -20,18 +26,13 @@ from omrat_framework._plugins.records import (
     Pool,
     Step,
 )
-from omrat_framework._plugins.registry import Plugins
-from omrat_framework._plugins.tables import Adjustment, CausationTable
-from omrat_framework._run.case import Case
-from omrat_framework._run.convert import Settings, read_scenario, write_scenario
-from omrat_framework._run.files import staged
-from omrat_framework._run.findings import Candidates, Detail, Spots
-from omrat_framework._run.results import Results
-from omrat_framework._run.scheduler import Needed
-from omrat_framework._run.study import Study, run
-from omrat_framework._run.workers import Workers
-from omrat_framework._scenario.features import DepthArea, Feature, Structure
-from omrat_framework._scenario.fitting import FitOptions
+from omrat_framework._contract.registry import Plugins
+from omrat_framework._contract.tables import Adjustment, CausationTable
+from omrat_framework._engine.case import Case
+from omrat_framework._engine.scheduler import Needed
+from omrat_framework._engine.workers import Workers
+from omrat_framework._geometry.obstacles import DepthArea, Feature, Structure
+from omrat_framework._results.results import Results
 from omrat_framework._scenario.frame import Frame
 from omrat_framework._scenario.lateral import Lateral, Mixture, Normal, Uniform
 from omrat_framework._scenario.legs import Flow, Lane, Leg
@@ -39,8 +40,8 @@ from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._scenario.selection import Selection
 from omrat_framework._scenario.ships import Ships, ship_group
 from omrat_framework._scenario.waypoints import Movement, Waypoint
-from omrat_framework._table import Table
-from omrat_framework._units import HOUR, KNOT, YEAR
+from omrat_framework._study.convert import Settings, read_scenario, write_scenario
+from omrat_framework._study.study import Study, run
 
 __all__ = [
     "HOUR",

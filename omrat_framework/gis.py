@@ -1,7 +1,9 @@
 """For plugins that take tables and GIS layers from the user's files."""
 
-from omrat_framework._geopackage import write_layer
-from omrat_framework._scenario.features import COVERAGE
+from omrat_framework._geometry.obstacles import COVERAGE
+from omrat_framework._reading.cells import Columns, Row, heading, known_names, match_columns
+from omrat_framework._reading.geopackage import write_layer
+from omrat_framework._reading.source import Source, has_geometry, list_layers, read_layer
 from omrat_framework._scenario.gis import (
     LEGS,
     StructureSource,
@@ -11,8 +13,6 @@ from omrat_framework._scenario.gis import (
     identity,
     read_legs,
 )
-from omrat_framework.reading._cells import Columns, Row, heading, known_names, match_columns
-from omrat_framework.reading._source import Source, has_geometry, list_layers, read_layer
 
 __all__ = [
     "COVERAGE",

@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 
 import click
 
-from omrat_framework._figures import frequency, return_period
-from omrat_framework._plugins.options import configure
-from omrat_framework._run.overrides import as_layer, parse_assignment
-from omrat_framework._run.workers import MAX_JOBS, Progress
+from omrat_framework._base.figures import frequency, return_period
+from omrat_framework._base.options import configure
+from omrat_framework._base.overrides import as_layer, parse_assignment
+from omrat_framework._engine.workers import MAX_JOBS, Progress
 
 __all__ = [
     "frequency",

@@ -16,7 +16,7 @@ import pytest
 import shapely
 
 import omrat_framework as omrat
-from omrat_framework._plugins import hooks
+from omrat_framework._contract import hooks
 from support import ROOT, close
 
 DOCS = ROOT / "docs"

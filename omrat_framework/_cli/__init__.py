@@ -7,11 +7,11 @@ from typing import NoReturn
 
 import click
 
+from omrat_framework._base.errors import InputError, PluginError
+from omrat_framework._base.notices import collecting, counted
 from omrat_framework._cli import check, convert, new_plugin, plugins, process, run, schema
-from omrat_framework._errors import InputError, PluginError
-from omrat_framework._notices import collecting, counted
-from omrat_framework._plugins.records import Command
-from omrat_framework._plugins.registry import Plugins
+from omrat_framework._contract.records import Command
+from omrat_framework._contract.registry import Plugins
 from omrat_framework.terminal import say
 
 

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 import click
 
-from omrat_framework._run.overrides import parse_assignment
-from omrat_framework._run.study import Study
+from omrat_framework._base.overrides import parse_assignment
+from omrat_framework._study.study import Study
 
 F = TypeVar("F", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path)

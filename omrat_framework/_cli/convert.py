@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
+from omrat_framework._base.overrides import parse_assignment
 from omrat_framework._cli.arguments import PATH, open_study, study_arguments
-from omrat_framework._run.convert import write_scenario
-from omrat_framework._run.overrides import parse_assignment
+from omrat_framework._study.convert import write_scenario
 from omrat_framework.terminal import say
 
 

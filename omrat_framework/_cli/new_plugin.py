@@ -7,10 +7,10 @@ from string import Template
 
 import click
 
-from omrat_framework._errors import InputError
-from omrat_framework._plugins.records import AccidentModel
-from omrat_framework._plugins.registry import Plugins
-from omrat_framework._run.files import staged
+from omrat_framework._base.errors import InputError
+from omrat_framework._base.staging import staged
+from omrat_framework._contract.records import AccidentModel
+from omrat_framework._contract.registry import Plugins
 from omrat_framework.terminal import say
 
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
+from omrat_framework._base.node import bounds
 from omrat_framework._cli.arguments import plugin_arguments
-from omrat_framework._plugins.describe import describe
-from omrat_framework._plugins.registry import Plugins
-from omrat_framework.reading._node import bounds
+from omrat_framework._contract.describe import describe
+from omrat_framework._contract.registry import Plugins
 from omrat_framework.terminal import say
 
 _HEADLINE = ("name", "plugin", "distribution", "version", "help", "options")

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import importlib_metadata
 import numpy as np
 
-from omrat_framework._plugins.registry import GROUP
+from omrat_framework._contract.registry import GROUP
 
 _DATA_FRAMES = ("pandas", "geopandas", "pyarrow")
 

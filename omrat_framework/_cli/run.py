@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from omrat_framework._cli.arguments import PATH, open_study, study_arguments
-from omrat_framework._run.results import Results
+from omrat_framework._results.results import Results
 from omrat_framework.terminal import (
     frequency,
     progress_bar,

@@ -6,14 +6,14 @@ from typing import Any
 
 import click
 
+from omrat_framework._causation.rules import CausationSettings
 from omrat_framework._cli.arguments import plugin_arguments
-from omrat_framework._plugins.describe import schema_of
-from omrat_framework._plugins.records import AccidentModel, Analysis, Format, Output, Record, Step
-from omrat_framework._plugins.registry import Plugins
-from omrat_framework._plugins.tables import Adjustment, CausationTable
-from omrat_framework._run.causation import CausationSettings
-from omrat_framework._run.loading import STUDY_VERSION, PluginSettings, ScenarioSettings
+from omrat_framework._contract.describe import schema_of
+from omrat_framework._contract.records import AccidentModel, Analysis, Format, Output, Record, Step
+from omrat_framework._contract.registry import Plugins
+from omrat_framework._contract.tables import Adjustment, CausationTable
 from omrat_framework._scenario.gaps import Estimates
+from omrat_framework._study.loading import STUDY_VERSION, PluginSettings, ScenarioSettings
 from omrat_framework.terminal import say
 
 

@@ -1,19 +1,18 @@
 """What is wrong or doubtful in a scenario that is about to be run."""
 
 import math
-from typing import Any
 
 import numpy as np
 import shapely
 
-from omrat_framework._errors import InputError
-from omrat_framework._notices import warn
+from omrat_framework._base.errors import InputError
+from omrat_framework._base.notices import warn
+from omrat_framework._base.units import KNOT
+from omrat_framework._scenario.chart_checks import check_chart
 from omrat_framework._scenario.legs import Lane
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._scenario.waypoints import Waypoint
-from omrat_framework._units import KNOT
 
-_FAR = 100_000.0  # metres
 _NEAR = 500.0  # metres
 _FASTEST = 60 * KNOT
 _NARROWEST = 10.0  # metres, from tail to tail
@@ -40,7 +39,7 @@ def check_scenario(scenario: Scenario) -> None:
             _check_turns(lane, waypoint)
     _check_near_misses(scenario, ends)
     _check_overlaps(scenario)
-    _check_chart(scenario)
+    check_chart(scenario)
 
 
 def _check_lane(lane: Lane) -> None:
@@ -54,36 +53,6 @@ def _check_lane(lane: Lane) -> None:
         )
     if np.ptp(lane.lateral.knots()) < _NARROWEST:
         warn("Lanes that are narrower than a ship", str(lane), "Give their offsets in metres.")
-
-
-def _check_chart(scenario: Scenario) -> None:
-    lines = shapely.linestrings([(leg.start, leg.end) for leg in scenario.legs])
-    for leg, line in zip(scenario.legs, lines, strict=True) if scenario.coverage else ():
-        if (outside := (line - scenario.coverage).length) > 1:
-            warn(
-                "Legs go beyond the chart, where no data reads as deep water",
-                f"leg {leg.id} ({outside / leg.length:.0%})",
-                "Add a chart that covers them.",
-            )
-    layers: dict[str, dict[str, Any]] = {}
-    for obstacle in scenario.obstacles.values():
-        layers.setdefault(obstacle.layer, {})[obstacle.id] = obstacle.geometry.envelope
-    tree = shapely.STRtree(lines)
-    for layer, boxes in layers.items():
-        near = set(tree.query(list(boxes.values()), "dwithin", _FAR)[0].tolist())
-        if not near:
-            warn(
-                f"Layers with nothing within {_FAR / 1000:.0f} km of a leg",
-                layer,
-                "Check the crs and swap_axes of that layer and of the legs.",
-            )
-        elif layer == "structures":
-            for name in (name for index, name in enumerate(boxes) if index not in near):
-                warn(
-                    f"Structures over {_FAR / 1000:.0f} km from every leg",
-                    name,
-                    "Check their place.",
-                )
 
 
 def _check_turns(lane: Lane, waypoint: Waypoint) -> None:

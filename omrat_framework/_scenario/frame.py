@@ -12,9 +12,9 @@ import shapely.affinity
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from omrat_framework._errors import InputError, shown
-from omrat_framework._frozen import XY, Floats, point
-from omrat_framework._notices import warn
+from omrat_framework._base.errors import InputError, shown
+from omrat_framework._base.frozen import XY, Floats, point
+from omrat_framework._base.notices import warn
 
 WGS84 = "EPSG:4326"
 _EARTH_RADIUS = 6_371_000.0

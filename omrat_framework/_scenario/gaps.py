@@ -3,14 +3,14 @@
 import attrs
 import numpy as np
 
-from omrat_framework._errors import InputError, located
-from omrat_framework._frozen import Floats
-from omrat_framework._notices import warn
-from omrat_framework._plugins.options import option
+from omrat_framework._base.errors import InputError, located
+from omrat_framework._base.frozen import Floats
+from omrat_framework._base.notices import warn
+from omrat_framework._base.options import option
+from omrat_framework._base.units import KNOT
 from omrat_framework._scenario.legs import Flow, Lane
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._scenario.ships import Ships
-from omrat_framework._units import KNOT
 
 
 @attrs.frozen

@@ -10,15 +10,15 @@ import attrs
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from omrat_framework._errors import InputError, located
-from omrat_framework._notices import warn
-from omrat_framework._plugins.options import option
-from omrat_framework._scenario.features import Feature, Structure
+from omrat_framework._base.errors import InputError, located
+from omrat_framework._base.notices import warn
+from omrat_framework._base.options import option
+from omrat_framework._geometry.obstacles import Feature, Structure
+from omrat_framework._reading.cells import Columns, Row
+from omrat_framework._reading.source import Source
 from omrat_framework._scenario.legs import Leg
 from omrat_framework._scenario.placing import projected, simple_parts
 from omrat_framework._scenario.scenario import Scenario
-from omrat_framework.reading._cells import Columns, Row
-from omrat_framework.reading._source import Source
 
 _ID: Columns = {"id": ()}
 _STRUCTURE: Columns = {

@@ -8,10 +8,11 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from omrat_framework._errors import InputError
-from omrat_framework._frozen import Floats
-from omrat_framework._normal import normal_cdf
-from omrat_framework._notices import warn
+from omrat_framework._base.errors import InputError
+from omrat_framework._base.frozen import Floats
+from omrat_framework._base.normal import normal_cdf
+from omrat_framework._base.notices import warn
+from omrat_framework._geometry.strips import subdivide
 
 MAX_OFFSET = 1e6
 # Past 8 standard deviations lie 6e-16 of the ships: under 1e-12 accidents a year on any waterway.
@@ -84,12 +85,6 @@ class Lateral(ABC):
                 middle - gap, middle + gap
             )
         return chances[back].reshape(np.shape(distance))
-
-
-def subdivide(edges: Floats, parts: int) -> Floats:
-    """`edges` with each gap cut into equal parts."""
-    inner = edges[:-1, None] + np.diff(edges)[:, None] * (np.arange(parts) / parts)
-    return np.append(inner, edges[-1])
 
 
 @attrs.frozen

@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from omrat_framework._errors import InputError
-from omrat_framework._frozen import XY, Floats, floats, frozen_map, point
+from omrat_framework._base.errors import InputError
+from omrat_framework._base.frozen import XY, Floats, floats, frozen_map, point
 from omrat_framework._scenario.lateral import Lateral
 from omrat_framework._scenario.ships import NO_SHIPS, Ships
 

@@ -9,10 +9,10 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from omrat_framework._errors import InputError, located
-from omrat_framework._frozen import Floats
-from omrat_framework._notices import warn
-from omrat_framework._scenario.features import DepthArea, Feature, Structure
+from omrat_framework._base.errors import InputError, located
+from omrat_framework._base.frozen import Floats
+from omrat_framework._base.notices import warn
+from omrat_framework._geometry.obstacles import DepthArea, Feature, Structure
 from omrat_framework._scenario.frame import WGS84, Frame, transform
 
 MAX_VERTICES = 10_000_000

@@ -3,24 +3,22 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from omrat_framework._errors import InputError, located, suggest
-from omrat_framework._frozen import FrozenMap, frozen_map
-from omrat_framework._notices import gathered, warn
-from omrat_framework._scenario.features import COVERAGE, DepthArea, Feature, Obstacle, Structure
+from omrat_framework._base.errors import InputError, located, suggest
+from omrat_framework._base.frozen import FrozenMap, frozen_map
+from omrat_framework._base.notices import gathered, warn
+from omrat_framework._geometry.chart import Chart
+from omrat_framework._geometry.obstacles import COVERAGE, DepthArea, Feature, Obstacle, Structure
 from omrat_framework._scenario.frame import WGS84, Frame, transform
 from omrat_framework._scenario.legs import Flow, Lane, Leg
 from omrat_framework._scenario.placing import check_distance, checked_lonlat, placed, projected
 from omrat_framework._scenario.waypoints import SAME_POINT, Waypoint, find_crossings, find_waypoints
-
-if TYPE_CHECKING:
-    from omrat_framework.geometry._chart import Chart
 
 MAX_LEGS = 20_000
 
@@ -155,10 +153,8 @@ class Scenario:
         return FrozenMap({(item.layer, item.id): item for item in everything})
 
     @cached_property
-    def chart(self) -> "Chart":
+    def chart(self) -> Chart:
         """The depth areas and structures, indexed for casting rays."""
-        from omrat_framework.geometry._chart import Chart  # the kit imports this module
-
         return Chart([*self.structures, *self.depths])
 
     @cached_property

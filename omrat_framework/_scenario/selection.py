@@ -7,15 +7,15 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from omrat_framework._errors import InputError, suggest
-from omrat_framework._frozen import Flags, Floats
-from omrat_framework._notices import warn
-from omrat_framework._plugins.options import option
+from omrat_framework._base.errors import InputError, suggest
+from omrat_framework._base.frozen import Flags, Floats
+from omrat_framework._base.notices import warn
+from omrat_framework._base.options import option
+from omrat_framework._reading.wkt import parse_area
 from omrat_framework._scenario.frame import WGS84
 from omrat_framework._scenario.legs import Direction, Lane, Leg
 from omrat_framework._scenario.placing import checked_lonlat
 from omrat_framework._scenario.scenario import Scenario
-from omrat_framework.reading._wkt import parse_area
 
 
 @attrs.frozen

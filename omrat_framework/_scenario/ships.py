@@ -8,10 +8,10 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from omrat_framework._errors import InputError
-from omrat_framework._frozen import Array, Flags, Floats, floats, frozen_map, texts
-from omrat_framework._units import KNOT
-from omrat_framework.reading._node import folded
+from omrat_framework._base.errors import InputError
+from omrat_framework._base.frozen import Array, Flags, Floats, floats, frozen_map, texts
+from omrat_framework._base.node import folded
+from omrat_framework._base.units import KNOT
 
 MAX_CLASSES = 2000
 

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 import shapely
 
-from omrat_framework._frozen import XY, Floats, Ints, point
+from omrat_framework._base.frozen import XY, Floats, Ints, point
 from omrat_framework._scenario.legs import Lane, Leg
 
 SAME_POINT = 1.0  # metres

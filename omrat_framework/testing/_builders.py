@@ -6,14 +6,14 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from omrat_framework._frozen import XY
-from omrat_framework._scenario.features import DepthArea, Obstacle, Structure
+from omrat_framework._base.frozen import XY
+from omrat_framework._base.units import KNOT
+from omrat_framework._geometry.obstacles import DepthArea, Obstacle, Structure
 from omrat_framework._scenario.frame import Frame
 from omrat_framework._scenario.lateral import Lateral, Mixture, Normal
 from omrat_framework._scenario.legs import Flow, Leg
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._scenario.ships import NO_SHIPS, Ships
-from omrat_framework._units import KNOT
 
 _PLANE = Frame("+proj=tmerc +lat_0=55 +lon_0=15 +datum=WGS84 +type=crs", (15, 55))
 

@@ -8,14 +8,14 @@ import attrs
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from omrat_framework._errors import PluginError
-from omrat_framework._plugins.records import AccidentModel
-from omrat_framework._plugins.registry import Plugins
-from omrat_framework._run.results import Results
-from omrat_framework._run.scheduler import Scheduler
-from omrat_framework._run.study import Study
-from omrat_framework._run.workers import Workers
+from omrat_framework._base.errors import PluginError
+from omrat_framework._contract.records import AccidentModel
+from omrat_framework._contract.registry import Plugins
+from omrat_framework._engine.scheduler import Scheduler
+from omrat_framework._engine.workers import Workers
+from omrat_framework._results.results import Results
 from omrat_framework._scenario.scenario import Scenario
+from omrat_framework._study.study import Study
 from omrat_framework.testing._builders import example
 
 

@@ -4,7 +4,7 @@ import pytest
 
 import omrat_framework as omrat
 from omrat_framework import Adjustment, CausationTable, InputError, Plugins, testing
-from omrat_framework._run.scheduler import Scheduler
+from omrat_framework._engine.scheduler import Scheduler
 from support import CASES, close, project, save, warning, wkt_box
 
 

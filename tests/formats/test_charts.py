@@ -96,7 +96,7 @@ def test_ambiguous_or_misplaced_grids_are_refused(tmp_path):
 
 
 def test_a_missing_extra_gives_the_install_command(tmp_path, monkeypatch):
-    monkeypatch.setattr("omrat_framework._extras.find_spec", lambda name: None)
+    monkeypatch.setattr("omrat_framework._base.extras.find_spec", lambda name: None)
     with pytest.raises(InputError, match=r'pip install "\.\[grid\]"'):
         charted(tmp_path / "a.tif")
 

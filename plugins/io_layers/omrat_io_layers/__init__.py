@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from omrat_framework import Format, Step, hookimpl
-from omrat_io_layers import loose, package_in, package_out
+from omrat_io_layers import depths, loose, package_in, package_out
 
 
 @hookimpl
@@ -30,6 +30,6 @@ def omrat_steps() -> Iterator[Step]:
     yield Step(
         "add_depths",
         help="Add depths from layers, grids or sea charts.",
-        options=loose.Charts,
-        apply=loose.add_depths,
+        options=depths.Charts,
+        apply=depths.add_depths,
     )

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -23,9 +23,6 @@ from omrat_framework import (
 from omrat_framework.reading import located
 from omrat_io_layers.columns import MEASURES, TABLES
 
-if TYPE_CHECKING:
-    from omrat_io_layers.loose import Files
-
 _REQUIRED = {
     "traffic": ("leg", "direction", "count"),
     "offsets": ("leg", "direction", "offset_m"),
@@ -38,10 +35,11 @@ _OTHERS = re.compile(
 _RANGE = re.compile(r"(\d+)\s*[-\u2013]\s*(\d+)\s*m?")
 
 
-def with_traffic(scenario: Scenario, files: "Files") -> Scenario:
+def with_traffic(scenario: Scenario, sources: Mapping[str, gis.Source | None]) -> Scenario:
+    """`sources` has the file, if any, of each table in `TABLES`."""
     rows: dict[str, dict[Lane, list[gis.Row]]] = {}
     for name, columns in TABLES.items():
-        source = getattr(files, name)
+        source = sources[name]
         table = source.table(columns, _REQUIRED.get(name, ("leg",)), name) if source else []
         rows[name] = (
             _turn_rows(scenario, table) if name == "turns" else _by_lane(scenario, table, name)

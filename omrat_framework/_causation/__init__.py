@@ -1,0 +1,1 @@
+"""Causation tables, their rules, and the factor of each row."""

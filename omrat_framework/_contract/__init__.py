@@ -1,0 +1,1 @@
+"""What plugins offer and yield: hooks, records, candidates, and the registry."""

@@ -1,0 +1,235 @@
+"""What hooks yield: small named records that a study picks by name.
+
+The functions in a record are called by keyword, and need only name the arguments they use, as
+with pluggy's hooks. So later releases can offer more arguments without breaking a plugin.
+"""
+
+import inspect
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from functools import cache
+from typing import Any, Protocol
+
+import attrs
+
+from omrat_framework._base.node import Node
+from omrat_framework._base.options import NoOptions, configure
+from omrat_framework._scenario.lateral import Lateral
+from omrat_framework._scenario.scenario import Scenario
+
+
+@cache
+def _parameters(function: Callable[..., Any]) -> tuple[inspect.Parameter, ...]:
+    return tuple(inspect.signature(function).parameters.values())
+
+
+def call(function: Callable[..., Any], /, **offered: Any) -> Any:
+    """Call a plugin's function with those of the offered arguments that it names."""
+    parameters = _parameters(function)
+    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
+        return function(**offered)
+    return function(**{p.name: offered[p.name] for p in parameters if p.name in offered})
+
+
+def takes(*offered: str, default: Any = attrs.NOTHING) -> Any:
+    """A field for a function that may name any of these arguments."""
+
+    def check(_: object, field: "attrs.Attribute[Any]", function: Any) -> None:
+        for p in _parameters(function) if function is not None else ():
+            optional = p.default is not p.empty or p.kind in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
+            if p.name not in offered and not optional:
+                raise TypeError(f"{field.name} cannot take {p.name!r}; it may take {offered}")
+
+    return attrs.field(validator=check, default=default)
+
+
+def _names(names: str | Iterable[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
+def _check_name(_: object, __: object, name: str) -> None:
+    if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
+        raise ValueError(f"the name {name!r} must be lower-case letters, digits and underscores")
+
+
+def _check_options(_: object, __: object, options: type) -> None:
+    if not (isinstance(options, type) and attrs.has(options)):
+        raise TypeError("options must be an attrs class, not an instance")
+
+
+@attrs.frozen(eq=False)
+class Record:
+    name: str = attrs.field(validator=_check_name)
+    help: str = attrs.field(default="", kw_only=True)
+    source: str = attrs.field(default="", kw_only=True)  # of its method and its defaults
+    options: type = attrs.field(default=NoOptions, validator=_check_options, kw_only=True)
+
+
+# Each kind is a column or a key beside these.
+_COLUMNS = (
+    "accidents", "clearance_m", "depth_m", "fid", "forward_ships", "geom", "geometry", "id",
+    "layer", "length_m", "name", "obstacle", "return_period_years", "reverse_ships", "stretch",
+    "total",
+)  # fmt: skip
+
+
+@attrs.frozen
+class Kind:
+    """A kind of event that a model counts.
+
+    `causation` is the factor to use where the table has none, and `source` says where it is from.
+    A table that sets the kind named in `follows`, and not this one, sets both. Adjustments that
+    name no kinds pass over a kind that is not `adjustable`. One that is not an `accident` is
+    left out of the accident total. One that happens `at_waypoints` is not booked on legs.
+    If twice the traffic gives 2**n times the candidates, `traffic_power` = n spares runs.
+    """
+
+    name: str = attrs.field(
+        validator=[_check_name, attrs.validators.not_(attrs.validators.in_(_COLUMNS))]
+    )
+    causation: float = attrs.field(
+        kw_only=True, validator=[attrs.validators.ge(0), attrs.validators.le(1)]
+    )
+    source: str = attrs.field(kw_only=True, validator=attrs.validators.min_len(1))
+    label: str = attrs.field(
+        kw_only=True,
+        default=attrs.Factory(lambda k: k.name.replace("_", " ").capitalize(), takes_self=True),
+    )
+    follows: str = attrs.field(default="", kw_only=True)
+    adjustable: bool = attrs.field(default=True, kw_only=True)
+    accident: bool = attrs.field(default=True, kw_only=True)
+    at_waypoints: bool = attrs.field(default=False, kw_only=True)
+    traffic_power: int | None = attrs.field(default=None, kw_only=True)
+
+
+PARTS = ("legs", "depths", "structures", "features", "attributes")
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class AccidentModel(Record):
+    """Counts accident candidates. The core applies the causation factors.
+
+    `units` lists independent pieces of work, and `compute` yields the `Candidates` and `Detail`
+    of one of them; without `units` it is called once. `needs` names models that must run first.
+    `layers` names extra layers it cannot do without. `reads` names the parts of the scenario
+    that it uses, so that variants which leave those alone can share its results.
+
+    `details` holds the names of the costly details that an output has asked for. `compute_many`
+    speeds up sampling: given `draws`, options that differ only in those named in `varies`, it
+    yields `Candidates` on lanes with a row for each draw.
+    """
+
+    kinds: tuple[Kind, ...] = attrs.field(converter=tuple[Kind, ...])
+    compute: Callable[..., Iterable[Any]] = takes("scenario", "options", "unit", "needs", "details")
+    compute_many: Callable[..., Iterable[Any]] | None = takes(
+        "scenario", "options", "unit", "draws", default=None
+    )
+    varies: tuple[str, ...] = attrs.field(converter=_names, default=())
+    units: Callable[..., Iterable[Any]] | None = takes("scenario", "options", default=None)
+    needs: tuple[str, ...] = attrs.field(converter=_names, default=())
+    layers: tuple[str, ...] = attrs.field(converter=_names, default=())
+    reads: tuple[str, ...] = attrs.field(
+        converter=_names,
+        default=PARTS,
+        validator=attrs.validators.deep_iterable(attrs.validators.in_(PARTS)),
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if self.varies and self.compute_many is None:
+            raise TypeError("varies needs compute_many")
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class DistributionFitter(Record):
+    """Turns observed `offsets`, seen only within `gate` (low, high), into a distribution.
+
+    `where` names the flow, for warnings.
+    """
+
+    fit: Callable[..., Lateral] = takes("offsets", "gate", "options", "where")
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Format(Record):
+    """Reads or writes scenarios in the files that end in one of `suffixes`.
+
+    A format of charts has `chart` instead, which adds to a scenario what the file in
+    `options.path` holds. Unless it `holds_steps`, a writer gets the scenario after its steps.
+    """
+
+    suffixes: tuple[str, ...] = attrs.field(converter=_names, default=())
+    read: Callable[..., Scenario] | None = takes("path", "options", "plugins", default=None)
+    write: Callable[..., None] | None = takes(
+        "scenario", "path", "options", "settings", default=None
+    )
+    chart: Callable[..., Scenario] | None = takes("scenario", "options", default=None)
+    holds_steps: bool = False
+
+    def add_chart(self, scenario: Scenario, entry: Node) -> Scenario:
+        """Add the chart that an entry of a study names: a path, or a table of options."""
+        assert self.chart is not None
+        added: Scenario = call(
+            self.chart, scenario=scenario, options=configure(self.options, entry)
+        )
+        return added
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Step(Record):
+    """Makes a new scenario from a scenario, before the models run."""
+
+    apply: Callable[..., Scenario] = takes("scenario", "options", "plugins")
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Output(Record):
+    """Writes one file of results: on every run, or if it is not a `default` one, on request.
+
+    `details` names costly details that models should publish for it.
+    """
+
+    filename: str = attrs.field(validator=attrs.validators.matches_re(r"\w[\w.-]*"))
+    write: Callable[..., None] = takes("results", "path", "options")
+    default: bool = True
+    for_variants: bool = True
+    details: tuple[str, ...] = attrs.field(converter=_names, default=())
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Analysis(Record):
+    """Works on finished results, and returns entries for `summary.json`.
+
+    It runs when the study has a section of its name, or always if it is a `default` one, and for
+    each variant too. `case` is this run and `base` the base case, which alone has `variants`.
+    `check` can refuse its options before any model runs; `value` works as `Case.value` does.
+    """
+
+    run: Callable[..., Mapping[str, Any]] = takes(
+        "results", "options", "case", "base", "variants", "plugins"
+    )
+    check: Callable[..., None] | None = takes("options", "value", default=None)
+    default: bool = False
+
+
+class Pool(Protocol):
+    """What an executor opens."""
+
+    def map(
+        self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
+    ) -> Iterable[tuple[int, Any]]:
+        """Yield (index, `function(shared, item)`) in any order. A worker gets `shared` once."""
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Executor(Record):
+    """Another place to run units of work. `open` returns a context manager for a `Pool`."""
+
+    open: Callable[..., AbstractContextManager[Pool]] = takes("plugins", "jobs", "address")
+
+
+@attrs.frozen(eq=False)
+class Command(Record):
+    """A subcommand of `omrat`. `load` returns a `click.Command`, and is called only when needed."""
+
+    load: Callable[[], Any] = attrs.field(kw_only=True)

@@ -1,0 +1,1 @@
+"""Running steps and models on workers, once or again with other inputs."""

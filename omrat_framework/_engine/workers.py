@@ -1,0 +1,136 @@
+"""Where units of work run: in this process, in several, or on an executor plugin."""
+
+import inspect
+import pickle
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack
+from typing import Any, Self
+
+from omrat_framework._base.errors import InputError, PluginError
+from omrat_framework._base.notices import Notice, collecting, replay
+from omrat_framework._contract.records import Executor, Pool, call
+from omrat_framework._contract.registry import Plugins
+
+MAX_JOBS = 1024
+
+Progress = Callable[[str, float, int], None]
+"""Told what is being done, how many units are finished, and how many there are."""
+
+
+class Workers:
+    """Runs independent units of work. Use it in a `with` block.
+
+    Work stays in this process, unless `jobs` asks for more processes or `executor` names a plugin.
+    `scheduler` is the address of a cluster for that executor, which is then dask by default.
+    """
+
+    def __init__(
+        self,
+        plugins: Plugins,
+        *,
+        jobs: int | None = None,
+        executor: str | None = None,
+        scheduler: str | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        if jobs is not None and not 1 <= jobs <= MAX_JOBS:
+            raise InputError(f"{jobs} is out of range", f"Give 1 to {MAX_JOBS}.", place="jobs")
+        self.plugins, self._jobs, self._address = plugins, jobs, scheduler
+        self._executor = (
+            plugins.get(Executor, executor or "dask") if executor or scheduler else None
+        )
+        self._progress: Progress = progress or (lambda *_: None)
+        self._pool: Pool | None = _Processes(jobs, plugins) if jobs and jobs > 1 else None
+        self._stack = ExitStack()
+
+    def __enter__(self) -> Self:
+        if self._executor:
+            opened = call(
+                self._executor.open, plugins=self.plugins, jobs=self._jobs, address=self._address
+            )
+            self._pool = self._stack.enter_context(opened)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def map(
+        self, what: str, function: Callable[..., Any], shared: Any, items: Sequence[Any]
+    ) -> Iterator[tuple[int, Any]]:
+        """Yield (index, `function(shared, item)`) in any order, and then pass on their warnings.
+
+        A worker gets `shared` once. In this process, a function that has an argument `tick` can
+        call it with the share of its unit that is done.
+        """
+        notices: dict[int, list[Notice]] = {}
+        outcomes: Iterable[tuple[int, Any]]
+        if self._pool is None or not items:
+            outcomes = self._here(what, function, shared, items)
+        else:
+            outcomes = self._pool.map(_noted, (function, shared), items)
+        for index, (result, notices[index]) in outcomes:
+            self._progress(what, len(notices), len(items))
+            yield index, result
+        replay(notice for index in sorted(notices) for notice in notices[index])
+
+    def _here(
+        self, what: str, function: Callable[..., Any], shared: Any, items: Sequence[Any]
+    ) -> Iterator[tuple[int, Any]]:
+        ticks = "tick" in inspect.signature(function).parameters
+        for index, item in enumerate(items):
+
+            def tick(share: float, index: int = index) -> None:
+                self._progress(what, index + min(share, 0.99), len(items))
+
+            yield index, _noted((function, shared), item, **({"tick": tick} if ticks else {}))
+
+
+def _noted(
+    work: tuple[Callable[..., Any], Any], item: Any, **more: Any
+) -> tuple[Any, list[Notice]]:
+    with collecting() as notices:
+        return work[0](work[1], item, **more), notices
+
+
+class _Processes:
+    def __init__(self, jobs: int, plugins: Plugins) -> None:
+        self._jobs, self._plugins = jobs, plugins
+
+    def map(
+        self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
+    ) -> Iterator[tuple[int, Any]]:
+        import multiprocessing
+        import threading
+        from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+
+        # A fork copies no threads, so a lock that one of them holds would never be released.
+        threaded = threading.active_count() > 1 or "duckdb" in sys.modules
+        context = (
+            multiprocessing.get_context("spawn") if threaded else multiprocessing.get_context()
+        )
+        payload = self._plugins.pack((function, shared))
+        pool = ProcessPoolExecutor(min(self._jobs, len(items)), context, _start, (payload,))
+        try:
+            futures = {pool.submit(_work, item): index for index, item in enumerate(items)}
+            for future in as_completed(futures):
+                yield futures.pop(future), future.result()
+        except BrokenExecutor as error:
+            raise PluginError(
+                "A worker died. It may have run out of memory, or the script that started it may "
+                'lack `if __name__ == "__main__":`.'
+            ) from error
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+_held: list[Any] = []
+
+
+def _start(payload: bytes) -> None:
+    _held[:] = pickle.loads(payload)
+
+
+def _work(item: Any) -> Any:
+    function, shared = _held
+    return function(shared, item)

@@ -1,0 +1,1 @@
+"""The ray kit, on plain shapes and arrays."""

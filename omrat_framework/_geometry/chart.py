@@ -1,0 +1,148 @@
+"""Depth areas and structures as flat arrays of edges."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from omrat_framework._base.frozen import Flags, Floats, Ints, ranges, read_only
+from omrat_framework._geometry.obstacles import DepthArea, Structure
+from omrat_framework._geometry.rays import Rays
+from omrat_framework._geometry.rings import Rings
+from omrat_framework._geometry.scan import View
+
+_LONGEST_EDGES = 2000
+
+
+class Window(NamedTuple):
+    """A rectangle in which x runs from `origin` along `heading`, and y to starboard of that."""
+
+    origin: ArrayLike
+    heading: Floats
+    ahead: tuple[float, float]  # the limits of x
+    abeam: tuple[float, float]  # the limits of y
+
+    @property
+    def axes(self) -> Floats:
+        east, north = self.heading
+        return np.array([[east, north], [north, -east]])
+
+    def turned(self, points: Floats) -> Floats:
+        return np.asarray(np.subtract(points, self.origin) @ self.axes)
+
+
+class Chart:
+    """Obstacles in the order in which they hold where they overlap: structures, then by depth.
+
+    Scans name an obstacle by its place in `obstacles`, and open water by `len(obstacles)`.
+    `depth` has an entry for each: minus infinity for a structure, infinity for open water.
+    """
+
+    def __init__(self, obstacles: Iterable[DepthArea | Structure]) -> None:
+        self.obstacles = tuple(sorted(obstacles, key=_depth))
+        self.depth: Floats = read_only(np.array([*map(_depth, self.obstacles), np.inf]))
+        self._clearance = np.array([getattr(x, "clearance", None) for x in self.obstacles], float)
+        geometries = np.array([obstacle.geometry for obstacle in self.obstacles], dtype=object)
+        parts, part_owner = shapely.get_parts(geometries, return_index=True)
+        rings, ring_part = shapely.get_rings(parts, return_index=True)
+        self._owner = part_owner[ring_part]
+        points, ring = shapely.get_coordinates(rings, return_index=True)
+        self._x, self._y = points.T.copy()
+        self._first = np.searchsorted(ring, np.arange(len(rings) + 1))
+        box = shapely.bounds(rings).reshape(-1, 4)
+        self._centre, self._half = (box[:, :2] + box[:, 2:]) / 2, (box[:, 2:] - box[:, :2]) / 2
+        steps = np.hypot(np.diff(self._x), np.diff(self._y)) * (np.diff(ring) == 0)
+        along = np.concatenate([[0.0], np.cumsum(steps)])[: len(ring)]
+        owner = self._owner[ring]
+        self._station = along - along[np.searchsorted(owner, owner)]
+
+        self._meetings, self._meeting_owner = _meetings(points, steps, owner)
+
+    def by_clearance(self, air_draught: Floats, among: Flags) -> Iterator[tuple[Flags, Flags]]:
+        """Group ships by which of some obstacles they pass under.
+
+        Yields a mask of ships, and a mask of the obstacles in their way.
+        """
+        clearances = np.unique(self._clearance[among & ~np.isnan(self._clearance)])
+        # An unknown air draught sorts last, so that ship passes under nothing.
+        rank = np.searchsorted(clearances, air_draught, "right")
+        for level in np.unique(rank):
+            yield rank == level, among & ~(self._clearance >= np.append(clearances, np.inf)[level])
+
+    def near(self, window: Window, widen: float = 0.0) -> Flags:
+        """The obstacles that may reach into a window."""
+        return (
+            np.bincount(self._owner[self._rings_in(window, widen)], minlength=len(self.obstacles))
+            > 0
+        )
+
+    def _rings_in(self, window: Window, widen: float) -> Flags:
+        centre, half = window.turned(self._centre), self._half @ np.abs(window.axes) + (0, widen)
+        low, high = np.transpose([window.ahead, window.abeam])
+        return np.asarray(((centre + half >= low) & (centre - half <= high)).all(axis=1))
+
+    def cast(self, starts: Floats, heading: Floats, reach: float) -> Rays:
+        """Send a ray from each of the points (n, 2) along `heading`, for at most `reach` metres."""
+        x, y = (starts - starts[0]) @ heading, (starts - starts[0]) @ (heading[1], -heading[0])
+        view = self.view(
+            Window(starts[0], heading, (x.min() - 1, x.max() + reach), (y.min(), y.max()))
+        )
+        span, found = view.ahead[1] - view.ahead[0] + 1, []
+        for rays in np.array_split(np.argsort(y), len(y) // 1000 + 1):
+            profile = view.scan(y[rays])
+            key = np.arange(len(rays)) * span + x[rays]
+            hits = profile.hits(
+                np.searchsorted(profile.line * span + profile.begin, key, "right") - 1
+            )
+            ray = rays[profile.line[hits.piece]]
+            found.append(
+                (ray, np.maximum(profile.begin[hits.piece] - x[ray], 0), hits.obstacle, hits.before)
+            )
+        ray, distance, obstacle, before = (np.concatenate(x) for x in zip(*found, strict=True))
+        near = distance <= reach
+        depths = (self.depth[obstacle[near]], self.depth[before[near]])
+        return Rays(len(y), len(self.obstacles), ray[near], distance[near], obstacle[near], *depths)
+
+    def view(self, window: Window, only: Flags | None = None, widen: float = 0.0) -> View:
+        """A window of the chart, ready to scan. `only` marks the obstacles to keep, and structures
+        are made wider by `widen` metres to port and to starboard.
+        """
+        near = self._rings_in(window, widen)
+        rings: Ints = np.flatnonzero(near if only is None else near & only[self._owner])
+        ring, vertex = ranges(self._first[rings], self._first[rings + 1])
+        (east, north), (x0, y0) = window.heading, np.asarray(window.origin, float)
+        dx, dy = self._x[vertex] - x0, self._y[vertex] - y0
+        x, y, owner = dx * east + dy * north, dx * north - dy * east, self._owner[rings]
+        turned = Rings(x, y, self._station[vertex], ring, owner, np.unique_inverse(owner)[1])
+        if widen:
+            turned = turned.widened(np.isneginf(self.depth[owner]), widen)
+        met, (low, high) = window.turned(self._meetings), np.transpose([window.ahead, window.abeam])
+        seen = np.flatnonzero(((met >= low) & (met <= high)).all(axis=1))
+        meetings = (met[seen, 0], met[seen, 1], self._meeting_owner[seen])
+        return View(turned, meetings, self.depth, window.ahead, window.abeam)
+
+
+def _meetings(points: Floats, lengths: Floats, owner: Ints) -> tuple[Floats, Ints]:
+    """Where the outlines of two obstacles cut, and the later of the two.
+
+    Such points bound gaps and wedges that have no vertex. Between short edges those are small
+    and many, and average out, so only the longest edges are tried.
+    """
+    edge = np.argsort(-lengths, kind="stable")[:_LONGEST_EDGES]
+    edge = edge[lengths[edge] > 0]
+    start, step = points[edge], points[edge + 1] - points[edge]
+    lines = shapely.linestrings(np.stack([start, points[edge + 1]], axis=1))
+    i, j = shapely.STRtree(lines).query(lines)
+    pairs = owner[edge[i]] < owner[edge[j]]
+    i, j = i[pairs], j[pairs]
+    (gap_x, gap_y), (ax, ay), (bx, by) = (start[j] - start[i]).T, step[i].T, step[j].T
+    with np.errstate(all="ignore"):
+        shares = np.array([gap_x * by - gap_y * bx, gap_x * ay - gap_y * ax]) / (ax * by - ay * bx)
+    cut = (np.abs(shares - 0.5) < 0.5 - 1e-9).all(axis=0)
+    return start[i[cut]] + shares[0, cut, None] * step[i[cut]], owner[edge[j[cut]]]
+
+
+def _depth(obstacle: DepthArea | Structure) -> float:
+    return obstacle.depth if isinstance(obstacle, DepthArea) else -np.inf

@@ -1,0 +1,217 @@
+"""Cut the chart with parallel lines, and find what ships on those lines run into."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from omrat_framework._base.frozen import Flags, Floats, Ints, ranges
+from omrat_framework._geometry.rings import Rings
+
+# Edges closer than this along a line are one edge. So a structure wins against a shoal with the
+# same outline, and rounding leaves no sliver of anchorage in front of a shoal.
+_SLIVER = 1e-4
+_CROWDED = 200  # vertices
+_PER_STRIP = 2
+_CUTS = 500_000  # of their edges by rays, to spend on the sides of thin rings
+
+
+class Hits(NamedTuple):
+    """Each time the water gets shallower than it has been since a start, the start included.
+
+    A ship from piece `start` with draught T stops at the one hit that has
+    `depth[obstacle] <= T < depth[before]`.
+    """
+
+    start: Ints
+    piece: Ints
+    obstacle: Ints  # of `piece`
+    before: Ints  # the shallowest obstacle passed on the way; open water if none
+
+
+class Spans(NamedTuple):
+    """Where each obstacle covers each line, shaded or not. They may overlap."""
+
+    obstacle: Ints
+    line: Ints
+    begin: Floats
+    end: Floats
+    edge: Ints
+
+
+class View:
+    """A part of a chart in turned coordinates. Make one with `Chart.view`."""
+
+    def __init__(
+        self,
+        rings: Rings,
+        meetings: tuple[Floats, Floats, Ints],
+        depth: Floats,
+        ahead: tuple[float, float],
+        abeam: tuple[float, float],
+    ) -> None:
+        self.depth, self.ahead, self.abeam = depth, ahead, abeam
+        self._rings, self._meetings = rings, meetings
+        y, ring = rings.y, rings.ring
+        low, high = np.minimum(y[:-1], y[1:]), np.maximum(y[:-1], y[1:])
+        keep = (ring[:-1] == ring[1:]) & (low < high) & (high >= abeam[0]) & (low <= abeam[1])
+        self._edges = edges = np.flatnonzero(keep)
+        self._low, self._high = low[edges], high[edges]
+        self._x, self._y = rings.x[edges], y[edges]
+        self._slope = (rings.x[edges + 1] - self._x) / (y[edges + 1] - self._y)
+        # Small integers let NumPy use a radix sort.
+        self._shape = rings.shape.astype(np.min_scalar_type(rings.shape.max(initial=0)))[
+            ring[edges]
+        ]
+
+    def landmarks(
+        self,
+        edges: Floats,
+        only: Flags,
+        remoteness: Callable[[Floats, Floats], Floats],
+        effort: float = 1.0,
+    ) -> Floats:
+        """Values of y to add to the strip `edges`, so that no obstacle slips between two rays.
+
+        These are all the corners of the obstacles that `only` marks. On a crowded chart they are
+        the least remote corners in each strip, and the sides of thin rings as far as `effort` goes.
+        """
+        x, y, ring = self._rings.x, self._rings.y, self._rings.ring
+        chosen = only[self._rings.owner]
+        near = self._edges[chosen[ring[self._edges]]]
+        one, other = x[near], x[near + 1]
+        near = near[
+            (np.maximum(one, other) >= self.ahead[0]) & (np.minimum(one, other) <= self.ahead[1])
+        ]
+        marked = np.zeros(len(x), bool)
+        marked[near] = marked[near + 1] = True
+        vertex = np.flatnonzero(marked & (y > edges[0]) & (y < edges[-1]))
+        met_x, met_y, owner = self._meetings
+        xs, ys = np.append(x[vertex], met_x[only[owner]]), np.append(y[vertex], met_y[only[owner]])
+        if len(ys) <= _CROWDED:
+            return ys
+        strip, distance = np.searchsorted(edges, ys), remoteness(xs, ys)
+        order = np.argsort(strip + distance / (distance.max() + 1))
+        nearest = order[
+            np.arange(len(order)) - np.searchsorted(strip[order], strip[order]) < _PER_STRIP
+        ]
+        first = np.searchsorted(ring, np.arange(len(chosen)))
+        sides = np.array([np.minimum.reduceat(y, first), np.maximum.reduceat(y, first)])
+        thin = np.flatnonzero(chosen & (np.ptp(np.searchsorted(edges, sides), axis=0) < 2))
+        # The more of these obstacles each ray meets, the better those missed and found even out.
+        own = chosen[ring[self._edges]]
+        spans = np.minimum(self._high[own], edges[-1]) - np.maximum(self._low[own], edges[0])
+        affordable = int(effort * _CUTS / (2 * spans.sum() / np.ptp(edges) + 0.1))
+        thin = thin[np.argsort(remoteness(x[first[thin]], y[first[thin]]))[: max(affordable, 100)]]
+        sides = sides[:, thin].ravel()
+        return np.concatenate([ys[nearest], sides[(sides > edges[0]) & (sides < edges[-1])]])
+
+    def scan(self, offsets: Floats) -> "Profile":
+        """What lies on the lines at these rising values of y."""
+        # A line through a vertex cuts the edge that leaves to starboard only, so cuts pair up.
+        item, line = ranges(
+            np.searchsorted(offsets, self._low), np.searchsorted(offsets, self._high)
+        )
+        edges, (near, far) = self._edges, self.ahead
+        x = np.clip(self._x[item] + (offsets[line] - self._y[item]) * self._slope[item], near, far)
+
+        # Each line also gets a cut at both ends, so that its pieces cover it.
+        cuts, lines = len(x), np.arange(len(offsets))
+        x = np.concatenate([x, np.full(len(lines), near), np.full(len(lines), far)])
+        line = np.concatenate([line, lines, lines])
+        order = np.argsort(line * (far - near + 1) + x)
+        x, line = x[order], line[order]
+        is_piece = (np.diff(x) > _SLIVER) & (line[1:] == line[:-1])
+        pieces_before = np.concatenate([[0], np.cumsum(is_piece)])
+
+        at = np.flatnonzero(order < cuts)
+        at = at[np.argsort(self._shape[item[order[at]]], kind="stable")]
+        enter, leave = at[::2], at[1::2]
+        seen = np.flatnonzero(pieces_before[leave] > pieces_before[enter])
+        enter, leave = enter[seen], leave[seen]
+        edge = edges[item[order[enter]]]
+        spans = Spans(
+            self._rings.owner[self._rings.ring[edge]], line[enter], x[enter], x[leave], edge
+        )
+
+        # Spans are in the chart's order, so the first that covers a piece is the one that holds.
+        at = np.flatnonzero(is_piece)
+        span = np.full(len(at), len(enter))
+        covering, piece = ranges(pieces_before[enter], pieces_before[leave])
+        np.minimum.at(span, piece, covering)
+        new = np.flatnonzero(
+            (np.diff(span, prepend=-1) != 0) | (np.diff(line[at], prepend=-1) != 0)
+        )
+        last = np.append(new[1:], len(at))[: len(new)] - 1
+        return Profile(
+            view=self,
+            offsets=offsets,
+            spans=spans,
+            line=line[at[new]],
+            begin=x[at[new]],
+            end=x[at[last] + 1],
+            obstacle=np.append(spans.obstacle, len(self.depth) - 1)[span[new]],
+            span=span[new],
+        )
+
+    def _stations(self, edge: Ints, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        y, station = self._rings.y[edge], self._rings.station[edge]
+        rise, run = self._rings.y[edge + 1] - y, self._rings.station[edge + 1] - station
+        one, other = (station + run * np.clip((side - y) / rise, 0, 1) for side in (low, high))
+        return np.minimum(one, other), np.maximum(one, other)
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Profile:
+    """The scan lines, cut into pieces that each lie in one obstacle or in open water.
+
+    The pieces are in order of line, then of x, and cover every line from end to end.
+    """
+
+    _view: View
+    offsets: Floats
+    spans: Spans
+    line: Ints
+    begin: Floats
+    end: Floats
+    obstacle: Ints
+    _span: Ints
+
+    @property
+    def open(self) -> Flags:
+        """Which pieces are open water."""
+        return np.asarray(self.obstacle == len(self._view.depth) - 1)
+
+    def hits(self, starts: Ints | None = None) -> Hits:
+        """The hits from the given pieces, by default the first of each line, for all draughts."""
+        if starts is None:
+            starts = np.flatnonzero(np.diff(self.line, prepend=-1))
+        shallower, water = self._next_shallower, len(self._view.depth) - 1
+        start, piece, before = starts, starts, np.full(len(starts), water)
+        found = [(start, piece, before)]
+        while len(piece):
+            more = shallower[piece] < len(self.line)
+            start, piece = start[more], piece[more]
+            piece, before = shallower[piece], self.obstacle[piece]
+            found.append((start, piece, before))
+        start, piece, before = (np.concatenate(column) for column in zip(*found, strict=True))
+        real = np.flatnonzero(self.obstacle[piece] != water)
+        return Hits(start[real], piece[real], self.obstacle[piece[real]], before[real])
+
+    def stations(self, pieces: Ints, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """Where on their obstacles' outlines strips of rays from y `low` to `high` enter pieces."""
+        return self._view._stations(self.spans.edge[self._span[pieces]], low, high)
+
+    @cached_property
+    def _next_shallower(self) -> Ints:
+        """For each piece the next on its line that is shallower, or one past the last piece."""
+        count = len(self.line)
+        depth = np.append(self._view.depth[self.obstacle], np.nan)
+        following = np.append(np.arange(1, count + 1), count)
+        following[:-1][np.diff(self.line, append=-1) != 0] = count
+        searching = np.arange(count)
+        while len(searching := searching[depth[following[searching]] >= depth[searching]]):
+            following[searching] = following[following[searching]]
+        return following[:-1]

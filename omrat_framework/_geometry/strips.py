@@ -1,0 +1,78 @@
+"""Integration across parallel rays, with more rays where they matter."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from omrat_framework._base.frozen import Flags, Floats
+
+T = TypeVar("T")
+
+_BATCH = 1000  # strips cast at a time, which bounds the memory that a scan needs
+_PASSES = 7
+_PARTS = 6
+_THINNEST = 1e-6  # metres
+
+
+def integrate_strips(
+    edges: Floats,
+    cast: Callable[[Floats, Floats], tuple[T, Floats]],
+    tolerance: float,
+    negligible: ArrayLike = 0.0,
+) -> list[tuple[T, Flags]]:
+    """Cover the range of `edges` with strips, splitting those that one ray represents poorly.
+
+    `cast(low, high)` sends a ray down the middle of each strip. It returns what it found, and
+    the strips' contributions, (totals, strips), to the totals that should come out right. A strip
+    is split while it differs from what its neighbours suggest by more than `tolerance` of a total
+    and more than `negligible`, which is one amount or one for each total. Anything thinner than a
+    strip must have its sides in `edges`.
+
+    Returns what each cast found, with a mask of the strips in it that were not split later.
+    """
+    edges = np.unique(edges)
+    edges = edges[np.diff(edges, append=np.inf) > _THINNEST]
+    new_low, new_high = edges[:-1], edges[1:]
+    found: list[T] = []
+    parts: list[Floats] = []
+    low, high, final = np.empty(0), np.empty(0), np.empty(0, bool)
+    for passes_left in range(_PASSES, 0, -1):
+        for first in range(0, len(new_low), _BATCH):
+            result, part = cast(new_low[first : first + _BATCH], new_high[first : first + _BATCH])
+            found.append(result)
+            parts.append(part)
+        low, high = np.append(low, new_low), np.append(high, new_high)
+        final = np.append(final, np.ones(len(new_low), bool))
+        live = np.flatnonzero(final)
+        live = live[np.argsort(low[live])]
+        if passes_left == 1 or len(live) < 3:
+            break
+        values = np.concatenate(parts, axis=1)[:, live]
+        allowed = np.maximum(tolerance * values.sum(axis=1), negligible)[:, None]
+        rough = (_surprise(low[live], high[live], values) > allowed).any(axis=0)
+        split = live[rough & (high[live] - low[live] > _PARTS * _THINNEST)]
+        if not len(split):
+            break
+        final[split] = False
+        cuts = np.linspace(low[split], high[split], _PARTS + 1, axis=1)
+        new_low, new_high = cuts[:, :-1].ravel(), cuts[:, 1:].ravel()
+    sizes = np.cumsum([part.shape[1] for part in parts], dtype=np.intp)
+    return list(zip(found, np.split(final, sizes), strict=False))
+
+
+def _surprise(low: Floats, high: Floats, values: Floats) -> Floats:
+    """How far each strip's value is from the straight line between its neighbours."""
+    width, middle = high - low, (low + high) / 2
+    density = values / width
+    share = (middle[1:-1] - middle[:-2]) / (middle[2:] - middle[:-2])
+    between = density[:, :-2] + share * (density[:, 2:] - density[:, :-2])
+    expected = np.concatenate([density[:, 1:2], between, density[:, -2:-1]], axis=1)
+    return np.asarray(np.abs(density - expected) * width)
+
+
+def subdivide(edges: Floats, parts: int) -> Floats:
+    """`edges` with each gap cut into equal parts."""
+    inner = edges[:-1, None] + np.diff(edges)[:, None] * (np.arange(parts) / parts)
+    return np.append(inner, edges[-1])

@@ -1,1 +1,0 @@
-"""Hook specifications, the records they yield, and discovery."""

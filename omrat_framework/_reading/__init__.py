@@ -1,0 +1,1 @@
+"""Text, tables and vector files, as people save them."""

@@ -1,0 +1,1 @@
+"""Study files: their layers of settings, their cases, and conversion."""

@@ -1,0 +1,48 @@
+"""Every setting of a run, with its meaning and where its value came from."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from omrat_framework._base.node import Node, folded
+from omrat_framework._base.options import fields, plain
+from omrat_framework._contract.records import AccidentModel, Analysis
+from omrat_framework._contract.registry import Plugins
+from omrat_framework._engine.setup import Setup
+from omrat_framework._results.provenance import Assumption
+
+
+def assumptions(setup: Setup, layers: Sequence[Node], plugins: Plugins) -> Iterator[Assumption]:
+    """`layers` are those that the setup was resolved from, the scenario file's first."""
+    sections: list[tuple[str, Any, Sequence[Node]]] = [
+        ("ships", setup.estimates, [x.get("ships") for x in layers])
+    ]
+    sections += [
+        (f"steps.{n} ({use.step.name})", use.options, [use.node])
+        for n, use in enumerate(setup.steps)
+    ]
+    sections += [
+        (f"models.{name}", options, [x.get("models").get(name) for x in layers])
+        for name, options in setup.models.items()
+    ]
+    sections += [
+        (name, options, [x.get(name) for x in layers]) for name, options in setup.analyses.items()
+    ]
+    sources = {f"models.{name}": x.source for name, x in plugins.all(AccidentModel).items()}
+    sources |= {name: x.source for name, x in plugins.all(Analysis).items()}
+    sources["ships"] = "Fits of beam and draught to length, for the ships in AIS at Bornholmsgat"
+    for section, options, nodes in sections:
+        origins: Mapping[str, str] = {
+            folded(key): Path(x.file).name or "the scenario" for x in nodes for key in x.entries()
+        }
+        for field, _, spec in fields(type(options)):
+            value = plain(getattr(options, field.name))
+            yield Assumption(
+                section,
+                field.name,
+                value,
+                spec.unit,
+                spec.help,
+                origins.get(field.name, ""),
+                sources.get(section, ""),
+            )
