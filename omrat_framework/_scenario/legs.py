@@ -14,6 +14,7 @@ from omrat_framework._scenario.lateral import Lateral
 from omrat_framework._scenario.ships import NO_SHIPS, Ships
 
 Direction = Literal["forward", "reverse"]
+SAME_POINT = 1.0  # metres
 
 
 @attrs.frozen(eq=False)
@@ -48,7 +49,8 @@ class Leg:
     forward: Flow = Flow()
     reverse: Flow = Flow()
     name: str = attrs.field(default="", kw_only=True)
-    part_of: str = attrs.field(default="", kw_only=True)  # the id of the line it was cut from
+    part_of: str = attrs.field(default="", kw_only=True)  # the id of its route
+    formerly: tuple[str, ...] = attrs.field(default=(), kw_only=True)  # names from before a step
     closed: bool = attrs.field(default=False, kw_only=True)  # no ship turns into it
     gate_width: float | None = attrs.field(default=None, kw_only=True)  # where offsets were seen
     attributes: Mapping[str, Any] = attrs.field(converter=frozen_map, factory=dict, kw_only=True)
@@ -57,9 +59,17 @@ class Leg:
     def length(self) -> float:
         return math.dist(self.start, self.end)
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Its id, then those of the legs and routes that it was cut from or joined into."""
+        names = [self.id]
+        while self.part_of and names[-1].startswith(f"{self.part_of}."):
+            names.append(names[-1].rpartition(".")[0])
+        return tuple(dict.fromkeys(filter(None, (*names, *self.formerly, self.part_of))))
+
     def named(self, name: str) -> bool:
-        """Whether `name` is this leg's id, or that of the line it was cut from."""
-        return name == self.id or (bool(name) and name == self.part_of)
+        """Whether `name` is one of its `names`, as "A.1" and "A" are for the leg A.1.2."""
+        return name in self.names
 
     @property
     def lanes(self) -> tuple["Lane", "Lane"]:
@@ -110,7 +120,12 @@ class Lane:
     @property
     def heading(self) -> Floats:
         """The unit vector of the course."""
-        return np.subtract(self.end, self.start) / self.length
+        return np.array(self._course)
+
+    @property
+    def _course(self) -> XY:
+        (x, y), (to_x, to_y), length = self.start, self.end, self.leg.length
+        return (to_x - x) / length, (to_y - y) / length
 
     @property
     def opposite(self) -> "Lane":
@@ -122,7 +137,7 @@ class Lane:
 
     def points(self, along: ArrayLike, offset: ArrayLike = 0.0) -> Floats:
         """Positions (..., 2) this far along the lane and this far to starboard."""
-        east, north = self.heading
+        east, north = self._course
         ahead = np.multiply.outer(along, [east, north])
         return np.asarray(self.start + ahead + np.multiply.outer(offset, [north, -east]))
 
@@ -137,5 +152,5 @@ class Lane:
 
     def angle_to(self, other: "Lane") -> float:
         """The difference between two courses, from 0 to pi."""
-        (a, b), (c, d) = self.heading, other.heading
+        (a, b), (c, d) = self._course, other._course
         return math.atan2(abs(a * d - b * c), a * c + b * d)

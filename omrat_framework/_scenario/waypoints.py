@@ -7,10 +7,11 @@ import attrs
 import numpy as np
 import shapely
 
-from omrat_framework._base.frozen import XY, Floats, Ints, point
+from omrat_framework._base.frozen import XY, Floats, point
+from omrat_framework._scenario.legs import SAME_POINT as SAME_POINT
 from omrat_framework._scenario.legs import Lane, Leg
+from omrat_framework._scenario.routes import clusters
 
-SAME_POINT = 1.0  # metres
 _TYPICAL_TURN = math.radians(30)
 
 
@@ -42,16 +43,6 @@ class Waypoint:
     @property
     def legs(self) -> tuple[Leg, ...]:
         return tuple(dict.fromkeys(lane.leg for lane in self.arriving))
-
-
-def clusters(points: Floats, distance: float) -> Ints:
-    """For each point, the first of those it is linked to by steps of at most `distance`."""
-    geometries = shapely.points(points)
-    one, other = shapely.STRtree(geometries).query(geometries, "dwithin", distance)
-    first = np.arange(len(points))
-    while (first[one] != first[other]).any():
-        np.minimum.at(first, one, first[other])
-    return first
 
 
 def find_waypoints(legs: Sequence[Leg]) -> list[Waypoint]:

@@ -50,6 +50,19 @@ class Options:
     failed_turn_share: float = option(
         0.01, help="The share of ships that do not turn at a bend.", minimum=0, maximum=1
     )
+    routes: bool = option(
+        True, help="Treat a route as one line. If off, each of its parts is a leg of its own."
+    )
+    side_by_side: bool = option(
+        True, help="Let lanes of different legs that run side by side meet head-on and overtake."
+    )
+    min_angle_deg: float = option(
+        10.0,
+        help="Streams that meet nearer to parallel or opposite than this count as at this angle.",
+        unit="degrees",
+        minimum=0.1,
+        maximum=90,
+    )
 
 
 def units(scenario: Scenario, options: Options) -> list[Leg | Waypoint]:
@@ -83,9 +96,10 @@ def _at_waypoint(waypoint: Waypoint, options: Options) -> Iterator[Candidates | 
         bends = encounters.failed_turns(waypoint, options.failed_turn_share)
     else:
         bends = encounters.reverse_routes(waypoint)
+    least = math.radians(options.min_angle_deg)
     sums: dict[tuple[str, Lane, Lane], Floats] = {}
     for kind, one, other, angle, share in (*encounters.crossings(waypoint), *bends):
-        count = share * formula(one.ships, other.ships, angle)
+        count = share * formula(one.ships, other.ships, min(max(angle, least), math.pi - least))
         sums[kind, one, other] = count + sums.get((kind, one, other), 0.0)
     for (kind, one, other), count in sums.items():
         yield Candidates(kind, count, one, other=other, waypoint=waypoint)

@@ -11,8 +11,6 @@ import numpy as np
 from omrat_framework import YEAR, Lateral, Ships
 from omrat_framework.geometry import Floats
 
-_SMALLEST_ANGLE = math.radians(10)
-
 
 def head_on(i: Ships, lateral_i: Lateral, j: Ships, lateral_j: Lateral, length: float) -> Floats:
     closing = np.add.outer(i.speed, j.speed)
@@ -25,8 +23,7 @@ def overtaking(ships: Ships, lateral: Lateral, length: float) -> Floats:
     return _along_leg(ships, ships, closing, length) * lateral.overlap(lateral, _beam(ships, ships))
 
 
-def crossing(i: Ships, j: Ships, angle: float) -> Floats:
-    theta = _clamped(angle)
+def crossing(i: Ships, j: Ships, theta: float) -> Floats:
     sin, v_i, v_j = math.sin(theta), i.speed[:, None], j.speed
     v_ij = np.sqrt(v_i**2 + v_j**2 - 2 * v_i * v_j * math.cos(theta))
     diameter = (
@@ -37,9 +34,8 @@ def crossing(i: Ships, j: Ships, angle: float) -> Floats:
     return np.asarray(_densities(i, j) * diameter * v_ij / sin)
 
 
-def crossing_omrat_0_13(i: Ships, j: Ships, angle: float) -> Floats:
+def crossing_omrat_0_13(i: Ships, j: Ships, theta: float) -> Floats:
     """As OMRAT had it up to 0.13. Without the relative speed, it is not a rate."""
-    theta = _clamped(angle)
     sin, cos = math.sin(theta), abs(math.cos(theta))
     diameter = np.add.outer(i.length, j.length) * sin + np.add.outer(i.beam, j.beam) * cos
     return _densities(i, j) * diameter / sin
@@ -56,7 +52,3 @@ def _densities(i: Ships, j: Ships) -> Floats:
 
 def _beam(i: Ships, j: Ships) -> Floats:
     return np.add.outer(i.beam, j.beam) / 2
-
-
-def _clamped(angle: float) -> float:
-    return min(max(angle, _SMALLEST_ANGLE), math.pi - _SMALLEST_ANGLE)
