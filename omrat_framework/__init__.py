@@ -27,15 +27,18 @@ from omrat_framework._contract.records import (
     Step,
 )
 from omrat_framework._contract.registry import Plugins
+from omrat_framework._contract.sections import Bars, Curves, Section
 from omrat_framework._contract.tables import Adjustment, CausationTable
 from omrat_framework._engine.case import Case
 from omrat_framework._engine.scheduler import Needed
 from omrat_framework._engine.workers import Workers
 from omrat_framework._geometry.obstacles import DepthArea, Feature, Structure
 from omrat_framework._results.results import Results
+from omrat_framework._scenario.areas import AreaTraffic
 from omrat_framework._scenario.frame import Frame
 from omrat_framework._scenario.lateral import Lateral, Mixture, Normal, Uniform
 from omrat_framework._scenario.legs import Flow, Lane, Leg
+from omrat_framework._scenario.routes import Route
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._scenario.selection import Selection
 from omrat_framework._scenario.ships import Ships, ship_group
@@ -50,10 +53,13 @@ __all__ = [
     "AccidentModel",
     "Adjustment",
     "Analysis",
+    "AreaTraffic",
+    "Bars",
     "Candidates",
     "Case",
     "CausationTable",
     "Command",
+    "Curves",
     "DepthArea",
     "Detail",
     "DistributionFitter",
@@ -77,7 +83,9 @@ __all__ = [
     "Plugins",
     "Pool",
     "Results",
+    "Route",
     "Scenario",
+    "Section",
     "Selection",
     "Settings",
     "Ships",

@@ -1,8 +1,18 @@
+import importlib
+import json
+import re
+import shlex
+import shutil
+import textwrap
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 
 from omrat_framework._cli import main
+from support import ROOT
+
+BLOCK = re.compile(r"^( *)```(\w+)(?: file=(\S+))?\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
 
 
 class Outcome(NamedTuple):
@@ -51,3 +61,34 @@ def install(tmp_path, monkeypatch):
         (info / "entry_points.txt").write_text(f"[omrat.plugins]\n{name} = {name}\n")
 
     return run
+
+
+@pytest.fixture
+def follow(cli, tmp_path, monkeypatch):
+    """Does what a page says, block by block. Returns the summary of its last run."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def run(page):
+        for _, language, name, code in BLOCK.findall((ROOT / "docs" / page).read_text("utf-8")):
+            code = textwrap.dedent(code)
+            if name:
+                with Path(name).open("a", encoding="utf-8") as file:
+                    file.write(code)
+            elif language == "python":
+                importlib.invalidate_caches()
+                exec(code, {})
+            elif language == "sh":
+                for line in code.splitlines():
+                    status, _, err = cli(*shlex.split(line)[1:])
+                    assert status == 0, err
+        summary = Path("results/summary.json")
+        return json.loads(summary.read_text()) if summary.exists() else None
+
+    return run
+
+
+@pytest.fixture
+def strait(cli):
+    quick = ["--set", "models.drifting.hull=false", "--set", "models.powered.hull=false"]
+    assert cli("convert", ROOT / "examples/strait/study.toml", "strait.gpkg", *quick).status == 0

@@ -2,12 +2,8 @@
 
 import ast
 import importlib
-import json
 import re
 import runpy
-import shlex
-import shutil
-import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -18,44 +14,9 @@ import shapely
 import omrat_framework as omrat
 from omrat_framework._contract import hooks
 from support import ROOT, close
+from surface import MODULES
 
 DOCS = ROOT / "docs"
-BLOCK = re.compile(r"^( *)```(\w+)(?: file=(\S+))?\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
-MODULES = [
-    "omrat_framework",
-    *(f"omrat_framework.{x}" for x in ("geometry", "gis", "reading", "terminal", "testing")),
-]
-
-
-@pytest.fixture
-def follow(cli, tmp_path, monkeypatch):
-    """Does what a page says, block by block. Returns the summary of its last run."""
-    shutil.copytree(ROOT / "examples" / "strait", tmp_path / "examples" / "strait")
-    monkeypatch.syspath_prepend(tmp_path)
-
-    def run(page):
-        for _, language, name, code in BLOCK.findall((DOCS / page).read_text("utf-8")):
-            code = textwrap.dedent(code)
-            if name:
-                with Path(name).open("a", encoding="utf-8") as file:
-                    file.write(code)
-            elif language == "python":
-                importlib.invalidate_caches()
-                exec(code, {})
-            elif language == "sh":
-                for line in code.splitlines():
-                    status, _, err = cli(*shlex.split(line)[1:])
-                    assert status == 0, err
-        summary = Path("results/summary.json")
-        return json.loads(summary.read_text()) if summary.exists() else None
-
-    return run
-
-
-@pytest.fixture
-def strait(cli):
-    quick = ["--set", "models.drifting.hull=false", "--set", "models.powered.hull=false"]
-    assert cli("convert", ROOT / "examples/strait/study.toml", "strait.gpkg", *quick).status == 0
 
 
 def test_the_guide_to_own_models(follow):

@@ -16,6 +16,14 @@ _STAGE = ".omrat-partial-"
 _DAY = 86_400
 
 
+def not_ours(path: Path) -> InputError:
+    return InputError(
+        "omrat-framework did not write this file, or it was changed since, so it is not replaced",
+        "Move or delete it, or write to another place.",
+        file=path,
+    )
+
+
 @contextmanager
 def staged(folder: Path, stale: Sequence[Path] = ()) -> Iterator[Path]:
     """A scratch folder whose files replace those in `folder` only if all goes well.

@@ -12,13 +12,23 @@ from omrat_framework._base.frozen import Array, Flags, read_only
 class Table:
     """Columns of equal length, as NumPy arrays. A single value is repeated down its column.
 
-    `choices` has all that a column may hold, so that `where` can refuse a misspelling.
+    `choices` has all that a column may hold, so that `where` can refuse a misspelling. The rest
+    is for the report: a `title`, a `note`, and by column its heading in `labels` and its `units`.
     """
 
     def __init__(
-        self, columns: Mapping[str, Any], choices: Mapping[str, Collection[str]] | None = None
+        self,
+        columns: Mapping[str, Any],
+        choices: Mapping[str, Collection[str]] | None = None,
+        *,
+        title: str = "",
+        note: str = "",
+        labels: Mapping[str, str] | None = None,
+        units: Mapping[str, str] | None = None,
     ) -> None:
         self._choices = choices or {}
+        self.title, self.note = title, note
+        self.labels, self.units = dict(labels or {}), dict(units or {})
         arrays = [np.atleast_1d(_array(values)) for values in columns.values()]
         sizes = {len(array) for array in arrays} - {1}
         if len(sizes) > 1 or any(array.ndim != 1 for array in arrays):
@@ -63,7 +73,14 @@ class Table:
             if name in self._choices and value not in (known := self._choices[name]):
                 raise ValueError(f"there is no {name} {value!r}. {suggest(str(value), known)}")
             mask = mask & (self[name] == value)
-        return Table({name: column[mask] for name, column in self._columns.items()}, self._choices)
+        return Table(
+            {name: column[mask] for name, column in self._columns.items()},
+            self._choices,
+            title=self.title,
+            note=self.note,
+            labels=self.labels,
+            units=self.units,
+        )
 
     def sum(self, column: str, by: str | Sequence[str]) -> dict[Any, float]:
         """Totals of a column for each value of `by`; several names give tuples as keys."""

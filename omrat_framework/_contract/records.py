@@ -17,6 +17,7 @@ from omrat_framework._base.node import Node
 from omrat_framework._base.options import NoOptions, configure
 from omrat_framework._scenario.lateral import Lateral
 from omrat_framework._scenario.scenario import Scenario
+from omrat_framework._scenario.sides import USUAL_REMEDY
 
 
 @cache
@@ -103,7 +104,7 @@ class Kind:
     traffic_power: int | None = attrs.field(default=None, kw_only=True)
 
 
-PARTS = ("legs", "depths", "structures", "features", "attributes")
+PARTS = ("legs", "depths", "structures", "features", "area_traffic", "attributes")
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -156,15 +157,20 @@ class Format(Record):
 
     A format of charts has `chart` instead, which adds to a scenario what the file in
     `options.path` holds. Unless it `holds_steps`, a writer gets the scenario after its steps.
+
+    `wrote` says whether a file is one that this format wrote, since no other file is replaced.
+    `port_remedy` is the advice for a file in which ships seem to keep to port.
     """
 
     suffixes: tuple[str, ...] = attrs.field(converter=_names, default=())
     read: Callable[..., Scenario] | None = takes("path", "options", "plugins", default=None)
     write: Callable[..., None] | None = takes(
-        "scenario", "path", "options", "settings", default=None
+        "scenario", "path", "options", "settings", "existing", default=None
     )
     chart: Callable[..., Scenario] | None = takes("scenario", "options", default=None)
+    wrote: Callable[..., bool] | None = takes("path", default=None)
     holds_steps: bool = False
+    port_remedy: str = USUAL_REMEDY
 
     def add_chart(self, scenario: Scenario, entry: Node) -> Scenario:
         """Add the chart that an entry of a study names: a path, or a table of options."""

@@ -8,7 +8,7 @@ from omrat_framework._base.frozen import Floats
 from omrat_framework._base.notices import warn
 from omrat_framework._base.options import option
 from omrat_framework._base.units import KNOT
-from omrat_framework._scenario.legs import Flow, Lane
+from omrat_framework._scenario.areas import Traffic
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._scenario.ships import Ships
 
@@ -31,16 +31,16 @@ class Estimates:
 
 def fill_gaps(scenario: Scenario, estimates: Estimates) -> Scenario:
     """The scenario with every speed, length, beam and draught known, and no empty ship class."""
-    return scenario.with_flows(lambda lane: _filled(lane, estimates))
+    return scenario.with_ships(lambda traffic: _filled(traffic, estimates))
 
 
-def _filled(lane: Lane, estimates: Estimates) -> Flow:
+def _filled(lane: Traffic, estimates: Estimates) -> Ships:
     ships = lane.ships
     if (
         ships.count.all()
         and np.isfinite(ships.speed + ships.length + ships.beam + ships.draught).all()
     ):
-        return lane.flow
+        return ships
     kept = np.flatnonzero(ships.count)
     ships = ships.take(kept)
 
@@ -56,14 +56,13 @@ def _filled(lane: Lane, estimates: Estimates) -> Flow:
         )
         beam = estimates.beam_factor * length**estimates.beam_exponent
         draught = estimates.draught_factor * length**estimates.draught_exponent
-        filled = attrs.evolve(
+        return attrs.evolve(
             ships,
             length=length,
             beam=fill("beam", beam, "had it estimated from their length"),
             draught=fill("draught", draught, "had it estimated from their length"),
             speed=fill("speed", _usual_speeds(ships, estimates), "were given that of their flow"),
         )
-    return attrs.evolve(lane.flow, ships=filled)
 
 
 def _usual_speeds(ships: Ships, estimates: Estimates) -> Floats | float:

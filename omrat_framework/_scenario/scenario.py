@@ -1,5 +1,7 @@
 """The one immutable graph that all models share."""
 
+from omrat_framework._scenario.routes import Route, find_routes
+from omrat_framework._scenario.legs import SAME_POINT
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -15,12 +17,36 @@ from omrat_framework._base.frozen import FrozenMap, frozen_map
 from omrat_framework._base.notices import gathered, warn
 from omrat_framework._geometry.chart import Chart
 from omrat_framework._geometry.obstacles import COVERAGE, DepthArea, Feature, Obstacle, Structure
+from omrat_framework._scenario.areas import AreaTraffic, Traffic
 from omrat_framework._scenario.frame import WGS84, Frame, transform
 from omrat_framework._scenario.legs import Flow, Lane, Leg
 from omrat_framework._scenario.placing import check_distance, checked_lonlat, placed, projected
-from omrat_framework._scenario.waypoints import SAME_POINT, Waypoint, find_crossings, find_waypoints
+from omrat_framework._scenario.ships import Ships
+from omrat_framework._scenario.waypoints import Waypoint, find_crossings, find_waypoints
 
 MAX_LEGS = 20_000
+Placed = Obstacle | AreaTraffic
+
+
+# Named and typed, so that type checkers accept any iterable of the right things.
+def _legs(items: Iterable[Leg]) -> tuple[Leg, ...]:
+    return tuple(items)
+
+
+def _depths(items: Iterable[DepthArea]) -> tuple[DepthArea, ...]:
+    return tuple(items)
+
+
+def _structures(items: Iterable[Structure]) -> tuple[Structure, ...]:
+    return tuple(items)
+
+
+def _features(items: Iterable[Feature]) -> tuple[Feature, ...]:
+    return tuple(items)
+
+
+def _areas(items: Iterable[AreaTraffic]) -> tuple[AreaTraffic, ...]:
+    return tuple(items)
 
 
 @attrs.frozen(eq=False, kw_only=True, repr=False)
@@ -32,18 +58,18 @@ class Scenario:
     """
 
     frame: Frame
-    legs: tuple[Leg, ...] = attrs.field(converter=tuple[Leg, ...])
-    depths: tuple[DepthArea, ...] = attrs.field(converter=tuple[DepthArea, ...], default=())
-    structures: tuple[Structure, ...] = attrs.field(converter=tuple[Structure, ...], default=())
-    features: tuple[Feature, ...] = attrs.field(converter=tuple[Feature, ...], default=())
+    legs: tuple[Leg, ...] = attrs.field(converter=_legs)
+    depths: tuple[DepthArea, ...] = attrs.field(converter=_depths, default=())
+    structures: tuple[Structure, ...] = attrs.field(converter=_structures, default=())
+    features: tuple[Feature, ...] = attrs.field(converter=_features, default=())
+    area_traffic: tuple[AreaTraffic, ...] = attrs.field(converter=_areas, default=())
     settings: Mapping[str, Any] = attrs.field(converter=frozen_map, factory=dict)
     attributes: Mapping[str, Any] = attrs.field(converter=frozen_map, factory=dict)
 
     def __attrs_post_init__(self) -> None:
         _check_leg_count(self.legs)
         names = [("leg", leg.id) for leg in self.legs]
-        everything: tuple[Obstacle, ...] = (*self.depths, *self.structures, *self.features)
-        names += [(item.layer, item.id) for item in everything]
+        names += [(item.layer, item.id) for item in self._beside]
         for (layer, name), times in Counter(names).most_common(1):
             if times > 1:
                 raise InputError("the id is used twice", "Rename one.", place=f"{layer} {name}")
@@ -65,14 +91,14 @@ class Scenario:
     def build(
         cls,
         legs: Sequence[Leg],
-        obstacles: Iterable[Obstacle] = (),
+        obstacles: Iterable[Placed] = (),
         *,
         crs: str = WGS84,
         work_crs: str | None = None,
         settings: Mapping[str, Any] = FrozenMap({}),
         attributes: Mapping[str, Any] = FrozenMap({}),
     ) -> "Scenario":
-        """Check, project and repair legs, depth areas, structures and features given in `crs`.
+        """Check, project and repair legs, and all that lies beside them, given in `crs`.
 
         Work is done in `work_crs`, by default the UTM zone of the legs' centre.
         """
@@ -99,7 +125,7 @@ class Scenario:
         """The same waterway, worked in another metric CRS."""
         return self.build(
             self.legs,
-            self.obstacles.values(),
+            self._beside,
             crs=self.frame.crs,
             work_crs=crs,
             settings=self.settings,
@@ -115,29 +141,59 @@ class Scenario:
             legs.append(leg if same else attrs.evolve(leg, forward=forward, reverse=reverse))
         return self if tuple(legs) == self.legs else attrs.evolve(self, legs=legs)
 
+    def with_ships(self, change: Callable[[Traffic], Ships]) -> "Scenario":
+        """This scenario with the ships that `change` gives for each lane and each area."""
+
+        def flow(lane: Lane) -> Flow:
+            ships = change(lane)
+            return lane.flow if ships is lane.ships else attrs.evolve(lane.flow, ships=ships)
+
+        def route_of(self, leg: Leg) -> Route:
+        """The route that a leg is part of."""
+        return self._routes[leg.id]
+
+    def area(old: AreaTraffic) -> AreaTraffic:
+            ships = change(old)
+            return old if ships is old.ships else attrs.evolve(old, ships=ships)
+
+        changed, areas = self.with_flows(flow), tuple(map(area, self.area_traffic))
+        return changed if areas == self.area_traffic else attrs.evolve(changed, area_traffic=areas)
+
     def place(self, geometry: BaseGeometry, crs: str = WGS84, name: str = "") -> BaseGeometry:
         """A geometry given in `crs`, checked and brought into the frame."""
         return projected([geometry], crs, self.frame, [name])[0]
 
     @gathered()
-    def adding(self, obstacles: Iterable[Obstacle], *, crs: str = WGS84) -> "Scenario":
-        """This scenario with more depth areas, structures or features, given in `crs`."""
-        new = _with_unique_ids(obstacles, self.obstacles)
+    def adding(self, obstacles: Iterable[Placed], *, crs: str = WGS84) -> "Scenario":
+        """This scenario with more depth areas, structures, features or area traffic, in `crs`."""
+        new = _with_unique_ids(obstacles, [(x.layer, x.id) for x in self._beside])
         frame = self.frame
         depths = placed((x for x in new if isinstance(x, DepthArea)), crs, frame)
         structures = placed((x for x in new if isinstance(x, Structure)), crs, frame)
         features = placed((x for x in new if isinstance(x, Feature)), crs, frame)
+        areas = placed((x for x in new if isinstance(x, AreaTraffic)), crs, frame)
         return attrs.evolve(
             self,
             depths=(*self.depths, *depths),
             structures=(*self.structures, *structures),
             features=(*self.features, *features),
+            area_traffic=(*self.area_traffic, *areas),
         )
 
     @cached_property
     def lanes(self) -> tuple[Lane, ...]:
         """Every direction of every leg that has traffic."""
         return tuple(lane for leg in self.legs for lane in leg.lanes if lane.flow.has_traffic)
+
+    @cached_property
+    def traffic(self) -> tuple[Traffic, ...]:
+        """All that has ships: the lanes, and then the areas."""
+        return (*self.lanes, *(area for area in self.area_traffic if area.ships.count.any()))
+
+    @cached_property
+    def routes(self) -> tuple[Route, ...]:
+        """The chains of legs that ships follow. Each leg is in one, if only by itself."""
+        return find_routes(self.legs)
 
     @cached_property
     def waypoints(self) -> tuple[Waypoint, ...]:
@@ -174,6 +230,8 @@ class Scenario:
         """In words, what few formats can hold, less the attributes in `kept`."""
         if self.own_crs:
             yield f"the CRS to work in, {self.own_crs}"
+        if self.area_traffic:
+            yield "area traffic"
         if layers := dict.fromkeys(feature.layer for feature in self.features):
             yield f"extra layers: {', '.join(layers)}"
         flows = [lane.flow for leg in self.legs for lane in leg.lanes]
@@ -187,9 +245,15 @@ class Scenario:
             raise InputError(f"there is no leg {id!r}", suggest(id, self._legs))
         return self._legs[id]
 
+    def area(self, id: str) -> AreaTraffic:
+        """The area traffic with this id."""
+        if id not in self._areas:
+            raise InputError(f"there is no area traffic {id!r}", suggest(id, self._areas))
+        return self._areas[id]
+
     def legs_named(self, name: str) -> tuple[Leg, ...]:
-        """The leg with this id, or the parts that it was cut into. None is an error."""
-        return tuple(leg for leg in self.legs if leg.part_of == name) or (self.leg(name),)
+        """The leg with this id, or the legs of that route or cut leg. None is an error."""
+        return tuple(leg for leg in self.legs if leg.named(name)) or (self.leg(name),)
 
     def layer(self, name: str) -> tuple[Feature, ...]:
         """The features of an extra layer. It is an error if there are none."""
@@ -202,6 +266,18 @@ class Scenario:
     def _legs(self) -> dict[str, Leg]:
         return {leg.id: leg for leg in self.legs}
 
+    @cached_property
+    def _routes(self) -> dict[str, Route]:
+        return {leg.id: route for route in self.routes for leg in route.legs}
+
+    @cached_property
+    def _areas(self) -> dict[str, AreaTraffic]:
+        return {area.id: area for area in self.area_traffic}
+
+    @property
+    def _beside(self) -> tuple[Placed, ...]:
+        return (*self.depths, *self.structures, *self.features, *self.area_traffic)
+
 
 def _check_leg_count(legs: Sequence[Leg]) -> None:
     if not legs:
@@ -212,7 +288,7 @@ def _check_leg_count(legs: Sequence[Leg]) -> None:
         )
 
 
-def _with_unique_ids(new: Iterable[Obstacle], old: Iterable[tuple[str, str]]) -> list[Obstacle]:
+def _with_unique_ids(new: Iterable[Placed], old: Iterable[tuple[str, str]]) -> list[Placed]:
     taken: dict[str, set[str]] = {}
     for layer, name in old:
         taken.setdefault(layer, set()).add(name)

@@ -1,6 +1,7 @@
 """Choosing ships by type, length and leg, and stretches of a leg by area."""
 
 from collections.abc import Sequence
+from fnmatch import fnmatchcase
 
 import attrs
 import numpy as np
@@ -9,9 +10,11 @@ from shapely.geometry.base import BaseGeometry
 
 from omrat_framework._base.errors import InputError, suggest
 from omrat_framework._base.frozen import Flags, Floats
+from omrat_framework._base.node import folded
 from omrat_framework._base.notices import warn
 from omrat_framework._base.options import option
 from omrat_framework._reading.wkt import parse_area
+from omrat_framework._scenario.areas import Traffic
 from omrat_framework._scenario.frame import WGS84
 from omrat_framework._scenario.legs import Direction, Lane, Leg
 from omrat_framework._scenario.placing import checked_lonlat
@@ -22,22 +25,29 @@ from omrat_framework._scenario.scenario import Scenario
 class Selection:
     """Options that pick ships. Inherit from it; what is left out picks everything."""
 
-    ship_types: tuple[str, ...] = option((), help="Only these ship types or groups.")
+    ship_types: Sequence[str] = option((), help="Only these ship types or groups.")
     length_min_m: float | None = option(
         None, help="Only ships at least this long.", unit="m", minimum=0
     )
     length_max_m: float | None = option(
         None, help="Only ships shorter than this.", unit="m", minimum=0
     )
-    legs: tuple[str, ...] = option((), help="Only on the legs with these ids.")
-
+    legs: Sequence[str] = option((), help="Only on the legs or routes with these ids.")
     direction: Direction | None = option(None, help="Only ships that sail this way.")
+    area_traffic: Sequence[str] = option(
+        (), help="Only the area traffic with these ids; * and ? are wildcards."
+    )
 
-    def picks(self, lane: Lane) -> Flags:
-        """Which of the lane's ship classes are picked."""
+    def picks(self, lane: Traffic) -> Flags:
+        """Which of the ship classes of a lane, or of an area, are picked."""
         ships = lane.ships
-        picked = np.full(len(ships), not self.legs or any(map(lane.leg.named, self.legs)))
-        picked &= self.direction in (None, lane.direction)
+        anywhere = not (self.legs or self.area_traffic)
+        if isinstance(lane, Lane):
+            named = anywhere or any(map(lane.leg.named, self.legs))
+            here = named and self.direction in (None, lane.direction)
+        else:
+            here = (anywhere and not self.direction) or self._names(lane.id, self.area_traffic)
+        picked = np.full(len(ships), here)
         if self.ship_types:
             picked &= ships.matches(self.ship_types)
         if self.length_min_m is not None:
@@ -48,20 +58,30 @@ class Selection:
 
     def report_misses(self, scenario: Scenario, owner: str, each_name: bool = True) -> None:
         """Warn of each name that matches nothing, or else if nothing is picked at all."""
-        ids = {name for leg in scenario.legs for name in (leg.id, leg.part_of) if name}
-        fleets = [lane.ships for lane in scenario.lanes]
+        ids = {name for leg in scenario.legs for name in leg.names}
+        areas = [area.id for area in scenario.area_traffic]
+        fleets = [each.ships for each in scenario.traffic]
         names = {name for ships in fleets for name in (*ships.type, *ships.group)}
-        misses = [(f"leg {leg!r}", suggest(leg, ids)) for leg in self.legs if leg not in ids]
+        misses = [(f"leg {name!r}", suggest(name, ids)) for name in self.legs if name not in ids]
+        misses += [
+            (f"area traffic {name!r}", suggest(name, areas))
+            for name in self.area_traffic
+            if not any(self._names(id, [name]) for id in areas)
+        ]
         misses += [
             (f"ship type {name!r}", suggest(name, names))
             for name in self.ship_types
-            if not any(ships.matches([name]).any() for ships in fleets)
+            if folded(name) not in map(folded, names)
         ]
         misses = misses if each_name else []
-        if not misses and fleets and not any(self.picks(x).any() for x in scenario.lanes):
+        if not misses and fleets and not any(self.picks(x).any() for x in scenario.traffic):
             misses.append(("no ship fits all its selectors", ""))
         for what, remedy in misses:
             warn("Selectors that match nothing", f"{owner}: {what}", remedy)
+
+    @staticmethod
+    def _names(id: str, patterns: Sequence[str]) -> bool:
+        return any(id == pattern or fnmatchcase(id, pattern) for pattern in patterns)
 
 
 def parse_zone(wkt: str) -> BaseGeometry:

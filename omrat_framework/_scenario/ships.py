@@ -68,7 +68,7 @@ class Ships:
     """
 
     type: Array = attrs.field(converter=texts)
-    count: Floats = attrs.field(converter=floats)  # passages a year
+    count: Floats = attrs.field(converter=floats)  # passages a year; in an area, ships present
     speed: Floats = attrs.field(converter=floats, default=_UNKNOWN)
     length: Floats = attrs.field(converter=floats, default=_UNKNOWN)
     beam: Floats = attrs.field(converter=floats, default=_UNKNOWN)

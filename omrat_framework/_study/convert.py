@@ -10,7 +10,7 @@ from omrat_framework._base.errors import InputError, blamed, located
 from omrat_framework._base.node import Node
 from omrat_framework._base.notices import gathered, replay, warn
 from omrat_framework._base.options import configure, default_of, plain
-from omrat_framework._base.staging import staged
+from omrat_framework._base.staging import not_ours, staged
 from omrat_framework._causation.rules import BY_NAME, Rule, resolve_causation
 from omrat_framework._contract.records import Analysis, call
 from omrat_framework._contract.registry import Plugins
@@ -76,6 +76,9 @@ def write_scenario(
     assert format.write is not None
     if path.resolve() in {Path(name).resolve() for name in study._source.hashes}:
         raise InputError("this is the input itself", "Write to another name.", file=path)
+    with blamed(study.plugins.culprit(format)):
+        if path.is_file() and format.wrote and not call(format.wrote, path=path):
+            raise not_ours(path)
     setup, scenario = study.base._setup, study._source.scenario
     stored = _stored(setup, study.plugins)
     replay(study._notices)
@@ -112,6 +115,7 @@ def write_scenario(
             path=stage / path.name,
             options=chosen,
             settings=settings,
+            existing=path if path.is_file() else None,
         )
 
 

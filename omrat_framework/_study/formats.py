@@ -7,6 +7,7 @@ from omrat_framework._base.errors import InputError, blamed, located, suggest
 from omrat_framework._contract.records import Format, call
 from omrat_framework._contract.registry import Plugins
 from omrat_framework._scenario.scenario import Scenario
+from omrat_framework._scenario.sides import check_sides
 
 
 def format_for(path: Path, plugins: Plugins, action: str) -> Format:
@@ -36,4 +37,5 @@ def read_with(format: Format, path: Path, options: Any, plugins: Plugins) -> Sce
         scenario = call(format.read, path=path, options=options, plugins=plugins)
         if not isinstance(scenario, Scenario):
             raise TypeError("read must return a Scenario")
+    check_sides(scenario, format.port_remedy)
     return scenario
