@@ -1,7 +1,5 @@
 """The one immutable graph that all models share."""
 
-from omrat_framework._scenario.routes import Route, find_routes
-from omrat_framework._scenario.legs import SAME_POINT
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -19,8 +17,9 @@ from omrat_framework._geometry.chart import Chart
 from omrat_framework._geometry.obstacles import COVERAGE, DepthArea, Feature, Obstacle, Structure
 from omrat_framework._scenario.areas import AreaTraffic, Traffic
 from omrat_framework._scenario.frame import WGS84, Frame, transform
-from omrat_framework._scenario.legs import Flow, Lane, Leg
+from omrat_framework._scenario.legs import SAME_POINT, Flow, Lane, Leg
 from omrat_framework._scenario.placing import check_distance, checked_lonlat, placed, projected
+from omrat_framework._scenario.routes import Route, find_routes
 from omrat_framework._scenario.ships import Ships
 from omrat_framework._scenario.waypoints import Waypoint, find_crossings, find_waypoints
 
@@ -148,11 +147,7 @@ class Scenario:
             ships = change(lane)
             return lane.flow if ships is lane.ships else attrs.evolve(lane.flow, ships=ships)
 
-        def route_of(self, leg: Leg) -> Route:
-        """The route that a leg is part of."""
-        return self._routes[leg.id]
-
-    def area(old: AreaTraffic) -> AreaTraffic:
+        def area(old: AreaTraffic) -> AreaTraffic:
             ships = change(old)
             return old if ships is old.ships else attrs.evolve(old, ships=ships)
 
@@ -244,6 +239,10 @@ class Scenario:
         if id not in self._legs:
             raise InputError(f"there is no leg {id!r}", suggest(id, self._legs))
         return self._legs[id]
+
+    def route_of(self, leg: Leg) -> Route:
+        """The route that a leg is part of."""
+        return self._routes[leg.id]
 
     def area(self, id: str) -> AreaTraffic:
         """The area traffic with this id."""
