@@ -4,6 +4,7 @@ from omrat_framework._geometry.obstacles import COVERAGE
 from omrat_framework._reading.cells import Columns, Row, heading, known_names, match_columns
 from omrat_framework._reading.geopackage import write_layer
 from omrat_framework._reading.source import Source, has_geometry, list_layers, read_layer
+from omrat_framework._scenario.chart_checks import check_near
 from omrat_framework._scenario.gis import (
     LEGS,
     StructureSource,
@@ -22,6 +23,7 @@ __all__ = [
     "Source",
     "StructureSource",
     "add_layer",
+    "check_near",
     "extras",
     "footprint",
     "has_geometry",

@@ -1,9 +1,12 @@
 """Whether the chart and the other layers lie where the legs do."""
 
-from typing import Any
+from collections.abc import Sequence
 
+import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
+from omrat_framework._base.frozen import Flags
 from omrat_framework._base.notices import warn
 from omrat_framework._scenario.scenario import Scenario
 
@@ -19,22 +22,33 @@ def check_chart(scenario: Scenario) -> None:
                 f"leg {leg.id} ({outside / leg.length:.0%})",
                 "Add a chart that covers them.",
             )
-    layers: dict[str, dict[str, Any]] = {}
+    layers: dict[str, list[BaseGeometry]] = {}
     for obstacle in scenario.obstacles.values():
-        layers.setdefault(obstacle.layer, {})[obstacle.id] = obstacle.geometry.envelope
-    tree = shapely.STRtree(lines)
-    for layer, boxes in layers.items():
-        near = set(tree.query(list(boxes.values()), "dwithin", _FAR)[0].tolist())
-        if not near:
-            warn(
-                f"Layers with nothing within {_FAR / 1000:.0f} km of a leg",
-                layer,
-                "Check the crs and swap_axes of that layer and of the legs.",
-            )
-        elif layer == "structures":
-            for name in (name for index, name in enumerate(boxes) if index not in near):
-                warn(
-                    f"Structures over {_FAR / 1000:.0f} km from every leg",
-                    name,
-                    "Check their place.",
-                )
+        layers.setdefault(obstacle.layer, []).append(obstacle.geometry)
+    for layer, geometries in layers.items():
+        check_near(scenario, geometries, layer)
+    near = _near(scenario, layers.get("structures", []))
+    for index in np.flatnonzero(~near) if near.any() else ():
+        warn(
+            f"Structures over {_FAR / 1000:.0f} km from every leg",
+            scenario.structures[index].id,
+            "Check their place.",
+        )
+
+
+def check_near(scenario: Scenario, geometries: Sequence[BaseGeometry], name: str) -> None:
+    """Warn if none of the geometries from the file `name`, in the frame, lies near a leg."""
+    if len(geometries) and not _near(scenario, geometries).any():
+        warn(
+            f"Layers with nothing within {_FAR / 1000:.0f} km of a leg",
+            name,
+            "Check the crs and swap_axes of that layer and of the legs.",
+        )
+
+
+def _near(scenario: Scenario, geometries: Sequence[BaseGeometry]) -> Flags:
+    lines = shapely.linestrings([(leg.start, leg.end) for leg in scenario.legs])
+    boxes = shapely.envelope(np.array(geometries, object))
+    routes = shapely.multilinestrings(lines)
+    shapely.prepare(routes)
+    return np.asarray(shapely.dwithin(routes, boxes, _FAR))

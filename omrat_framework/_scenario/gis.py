@@ -16,6 +16,7 @@ from omrat_framework._base.options import option
 from omrat_framework._geometry.obstacles import Feature, Structure
 from omrat_framework._reading.cells import Columns, Row
 from omrat_framework._reading.source import Source
+from omrat_framework._scenario.chart_checks import check_near
 from omrat_framework._scenario.legs import Leg
 from omrat_framework._scenario.placing import projected, simple_parts
 from omrat_framework._scenario.scenario import Scenario
@@ -89,6 +90,7 @@ class StructureSource(Source, Sizes):
             placed = projected(
                 layer.geometries, layer.crs, scenario.frame, [row.place for row in layer.rows]
             )
+            check_near(scenario, placed, self.path.name)
             return scenario.adding(self._structures(layer.rows, placed), crs=scenario.frame.crs)
 
     def _structures(self, rows: list[Row], geometries: list[BaseGeometry]) -> Iterator[Structure]:
@@ -150,4 +152,7 @@ def add_layer(scenario: Scenario, name: str, source: Source) -> Scenario:
         for number, (row, geometry) in enumerate(zip(layer.rows, layer.geometries, strict=True), 1)
     ]
     with located(source.path):
-        return scenario.adding(features, crs=layer.crs)
+        added = scenario.adding(features, crs=layer.crs)
+    new = added.features[len(scenario.features) :]
+    check_near(scenario, [feature.geometry for feature in new], source.path.name)
+    return added
