@@ -51,7 +51,11 @@ class Curves:
 
 @attrs.frozen(eq=False)
 class Bars:
-    """A bar for each of `labels`, in each of `series`, which has their values by its name."""
+    """A bar for each of `labels`, in each of `series`, which has their values by its name.
+
+    Bars start from `base`, as those of a tornado do. A series that is named in `ranges` is drawn
+    as dots, each on a line from its low to its high value.
+    """
 
     labels: tuple[str, ...] = attrs.field(converter=_labels)
     series: Mapping[str, Floats] = attrs.field(converter=_lengths)
@@ -59,27 +63,53 @@ class Bars:
     note: str = attrs.field(default="", kw_only=True)
     unit: str = attrs.field(default="", kw_only=True)
     log: bool = attrs.field(default=False, kw_only=True)
+    base: float = attrs.field(default=0.0, converter=float, kw_only=True)
+    ranges: Mapping[str, tuple[Floats, Floats]] = attrs.field(
+        default=FrozenMap({}), converter=_lines, kw_only=True
+    )
 
     def __attrs_post_init__(self) -> None:
-        for name, values in self.series.items():
+        if not np.isfinite(self.base):
+            raise ValueError("the base of the bars must be a finite number")
+        for name in self.ranges.keys() - self.series.keys():
+            raise ValueError(f"there are ranges for {name!r}, which is not a series")
+        lows = [(name, low) for name, (low, _) in self.ranges.items()]
+        for name, values in (*self.series.items(), *lows):
             if len(values) != len(self.labels):
                 raise ValueError(f"the series {name!r} needs one value for each label")
 
 
 Exhibit = Table | Curves | Bars
+Part = Exhibit | Mapping[str, Curves | Bars]
+
+
+def _check_parts(_: object, __: object, parts: Mapping[str, Part]) -> None:
+    for name, part in parts.items():
+        charts = part.values() if isinstance(part, Mapping) else [part]
+        if not (isinstance(part, Table) or all(isinstance(x, Curves | Bars) for x in charts)):
+            raise TypeError(
+                f"the part {name!r} must be a Table, Curves, Bars, or a mapping of Curves and Bars"
+            )
+
+
+def _keys(keys: str | Iterable[str]) -> tuple[str, ...]:
+    return (keys,) if isinstance(keys, str) else tuple(keys)
 
 
 @attrs.frozen(eq=False)
 class Section:
     """Tables and charts under one heading. A table in `parts` is written to its key's CSV file.
 
-    `text` introduces them, and `warning` is shown so that the reader cannot miss it.
+    A part may also be several charts by name, of which the reader sees the first and can choose
+    another. `text` introduces the parts, and `warning` is shown so that the reader cannot miss it.
+    `covers` names plain entries of the analysis that the report then need not show as well.
     """
 
     title: str
-    parts: Mapping[str, Exhibit]
+    parts: Mapping[str, Part] = attrs.field(validator=_check_parts)
     text: str = attrs.field(default="", kw_only=True)
     warning: str = attrs.field(default="", kw_only=True)
+    covers: tuple[str, ...] = attrs.field(default=(), converter=_keys, kw_only=True)
 
 
 def as_section(name: str, value: Section | Exhibit) -> Section:
