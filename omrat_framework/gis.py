@@ -1,7 +1,14 @@
 """For plugins that take tables and GIS layers from the user's files."""
 
 from omrat_framework._geometry.obstacles import COVERAGE
-from omrat_framework._reading.cells import Columns, Row, heading, known_names, match_columns
+from omrat_framework._reading.cells import (
+    Columns,
+    Row,
+    cell_or_setting,
+    heading,
+    known_names,
+    match_columns,
+)
 from omrat_framework._reading.geopackage import write_layer
 from omrat_framework._reading.source import Source, has_geometry, list_layers, read_layer
 from omrat_framework._scenario.chart_checks import check_near
@@ -23,6 +30,7 @@ __all__ = [
     "Source",
     "StructureSource",
     "add_layer",
+    "cell_or_setting",
     "check_near",
     "extras",
     "footprint",

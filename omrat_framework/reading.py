@@ -2,12 +2,14 @@
 
 from omrat_framework._base.errors import located, suggest
 from omrat_framework._base.node import Node, folded
+from omrat_framework._base.weights import check_weights
 from omrat_framework._reading.formula import parse_formula
 from omrat_framework._reading.text import read_json, read_text
 from omrat_framework._reading.wkt import parse_area
 
 __all__ = [
     "Node",
+    "check_weights",
     "folded",
     "located",
     "parse_area",

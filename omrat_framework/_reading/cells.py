@@ -1,11 +1,14 @@
 """Rows of a table or a layer, found by column name and read as people write numbers."""
 
 import difflib
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, Literal
 
 from omrat_framework._base.errors import InputError, suggest
+from omrat_framework._base.frozen import FrozenMap
 from omrat_framework._base.node import Node
 from omrat_framework._base.notices import warn
 
@@ -44,6 +47,7 @@ class Row(Node):
     """A row, or one of its cells."""
 
     decimal: Decimal = "point"
+    _guessed: Mapping[str, str] = FrozenMap({})  # the file's heading for a loosely matched column
 
     def _child(self, value: Any, key: str) -> "Row":
         cell = Row(value, self.file, f"{self.place}, column {key}", self.folder)
@@ -74,6 +78,40 @@ class Row(Node):
                 plain = text.replace(",", "") if mark == "point" else text.replace(".", "")
                 return Node(plain.replace(",", "."), self.file, self.place).number()
         raise self._expected("a number")
+
+
+def cell_or_setting(row: Row, column: str, setting: float | None, **limits: float) -> float | None:
+    """A number that both a column and the study may give, or None if neither does.
+
+    A column that has our very name, or that the study maps to it, overrides the setting. One that
+    was only matched loosely may mean something else, so there the setting holds, with a warning.
+    """
+    if setting is not None and column in row._guessed:
+        theirs = row._guessed[column]
+        try:
+            agrees = row.get(column).number(setting) == setting
+        except InputError:
+            agrees = False
+        if not agrees:
+            warn(
+                f"The study's {column} was used, although a column gives another value",
+                f"{Path(row.file).name}, column {theirs!r}",
+                f'If the column is right, set columns.{column} = "{theirs}" for that file.',
+            )
+        return setting
+    number = row.get(column).number(math.nan, **limits)
+    return setting if math.isnan(number) else number
+
+
+def guessed(
+    header: Sequence[str], matched: Sequence[str], renamed: Mapping[str, str]
+) -> dict[str, str]:
+    """The heading of each column that neither has our name nor was given it by the user."""
+    return {
+        ours: theirs.strip()
+        for theirs, ours in zip(header, matched, strict=True)
+        if theirs.strip().casefold() != ours.casefold() and ours not in renamed
+    }
 
 
 def known_names(columns: Columns, renamed: Mapping[str, str]) -> dict[str, str]:

@@ -17,7 +17,7 @@ from omrat_framework._base.errors import InputError, located, suggest
 from omrat_framework._base.node import folded
 from omrat_framework._base.notices import warn
 from omrat_framework._base.options import option
-from omrat_framework._reading.cells import Columns, Decimal, Row, match_columns
+from omrat_framework._reading.cells import Columns, Decimal, Row, guessed, match_columns
 from omrat_framework._reading.table import MAX_ROWS, SPREADSHEETS, read_table
 from omrat_framework._reading.text import read_json, read_text
 from omrat_framework._reading.wkt import parse_area
@@ -109,8 +109,9 @@ class Source:
             )
             for number, row in enumerate(cells, 1)
         ]
+        loose = guessed(list(values), names, self.columns)
         for row in rows:
-            row.decimal = self.decimal
+            row.decimal, row._guessed = self.decimal, loose
         return Layer(crs, rows, geometries)
 
 

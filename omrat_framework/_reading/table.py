@@ -17,6 +17,7 @@ from omrat_framework._reading.cells import (
     Decimal,
     Row,
     decimal_mark,
+    guessed,
     heading,
     known_names,
     match_columns,
@@ -71,7 +72,7 @@ def read_table(
             if name in columns and name not in ("id", "leg", "name")
         )
         decimal = decimal_mark(cells, "auto" if usual == "auto" else "point")
-    rows = []
+    rows, loose = [], guessed(written, header, renamed)
     for number, cells_of_row in body:
         row = Row(
             {k: v for k, v in zip(header, cells_of_row, strict=False) if k},
@@ -79,7 +80,7 @@ def read_table(
             f"line {number}",
             path.parent,
         )
-        row.decimal = decimal
+        row.decimal, row._guessed = decimal, loose
         if not all(map(_blank, cells_of_row[len(header) :])):
             raise row.error(
                 "there are more cells than headings",

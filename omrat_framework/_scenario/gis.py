@@ -14,7 +14,7 @@ from omrat_framework._base.errors import InputError, located
 from omrat_framework._base.notices import warn
 from omrat_framework._base.options import option
 from omrat_framework._geometry.obstacles import Feature, Structure
-from omrat_framework._reading.cells import Columns, Row
+from omrat_framework._reading.cells import Columns, Row, cell_or_setting
 from omrat_framework._reading.source import Source
 from omrat_framework._scenario.chart_checks import check_near
 from omrat_framework._scenario.legs import Leg
@@ -96,7 +96,7 @@ class StructureSource(Source, Sizes):
     def _structures(self, rows: list[Row], geometries: list[BaseGeometry]) -> Iterator[Structure]:
         for number, (row, geometry) in enumerate(zip(rows, geometries, strict=True), 1):
             diameter, width, clearance = (
-                row.get(name).number(getattr(self, name) or 0, minimum=0, maximum=1e5) or None
+                cell_or_setting(row, name, getattr(self, name), minimum=0, maximum=1e5) or None
                 for name in ("diameter_m", "width_m", "clearance_m")
             )
             with located(row.file, row.place):

@@ -13,12 +13,13 @@ from omrat_framework._base.errors import InputError, located
 from omrat_framework._base.frozen import Floats
 from omrat_framework._base.notices import warn
 from omrat_framework._geometry.obstacles import DepthArea, Feature, Structure
+from omrat_framework._scenario.areas import AreaTraffic
 from omrat_framework._scenario.frame import WGS84, Frame, transform
 
 MAX_VERTICES = 10_000_000
 MAX_DISTANCE = 4e6  # metres from the legs; further out, a local projection folds over
 
-F = TypeVar("F", DepthArea, Structure, Feature)
+F = TypeVar("F", DepthArea, Structure, Feature, AreaTraffic)
 
 
 def checked_lonlat(points: Floats, crs: str) -> Floats:
@@ -37,7 +38,7 @@ def checked_lonlat(points: Floats, crs: str) -> Floats:
 
 
 def placed(features: Iterable[F], crs: str, frame: Frame) -> Iterator[F]:
-    """The features in the frame. Depth areas and structures come out as valid polygons."""
+    """The features in the frame. All but extra features come out as valid polygons."""
     features = list(features)
     vertices = int(shapely.get_num_coordinates([item.geometry for item in features]).sum())
     if vertices > MAX_VERTICES:
