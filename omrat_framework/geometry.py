@@ -7,11 +7,13 @@ from omrat_framework._geometry.columns import add_up, stack, take
 from omrat_framework._geometry.rays import Rays
 from omrat_framework._geometry.scan import Hits, Profile, View
 from omrat_framework._geometry.strips import integrate_strips, subdivide
+from omrat_framework._scenario.drift import Drift, drift
 from omrat_framework._scenario.hazards import HazardOptions
 from omrat_framework._scenario.selection import cut_by_zones, parse_zone
 
 __all__ = [
     "Chart",
+    "Drift",
     "Flags",
     "Floats",
     "HazardOptions",
@@ -23,6 +25,7 @@ __all__ = [
     "Window",
     "add_up",
     "cut_by_zones",
+    "drift",
     "integrate_strips",
     "normal_cdf",
     "parse_zone",

@@ -83,14 +83,31 @@ class Chart:
         low, high = np.transpose([window.ahead, window.abeam])
         return np.asarray(((centre + half >= low) & (centre - half <= high)).all(axis=1))
 
-    def cast(self, starts: Floats, heading: Floats, reach: float) -> Rays:
-        """Send a ray from each of the points (n, 2) along `heading`, for at most `reach` metres."""
+    def cast(
+        self,
+        starts: Floats,
+        heading: Floats,
+        reach: float,
+        *,
+        air_draught: float = np.nan,
+        only: Flags | None = None,
+        widen: float = 0.0,
+    ) -> Rays:
+        """Send a ray from each of the points (n, 2) along `heading`, for at most `reach` metres.
+
+        The rays pass under structures whose clearance is more than `air_draught`. `only` and
+        `widen` are as in `view`.
+        """
+        starts, heading = np.asarray(starts, float), np.asarray(heading, float)
+        in_the_way = ~(self._clearance > air_draught) & (True if only is None else only)
+        if not (len(starts) and in_the_way.any()):
+            none, nowhere = np.empty(0, np.intp), np.empty(0)
+            return Rays(len(starts), len(self.obstacles), none, nowhere, none, nowhere, nowhere)
         x, y = (starts - starts[0]) @ heading, (starts - starts[0]) @ (heading[1], -heading[0])
-        view = self.view(
-            Window(starts[0], heading, (x.min() - 1, x.max() + reach), (y.min(), y.max()))
-        )
+        window = Window(starts[0], heading, (x.min() - 1, x.max() + reach + 1), (y.min(), y.max()))
+        view = self.view(window, in_the_way, widen)
         span, found = view.ahead[1] - view.ahead[0] + 1, []
-        for rays in np.array_split(np.argsort(y), len(y) // 1000 + 1):
+        for rays in np.array_split(np.argsort(y), len(y) // 2000 + 1):
             profile = view.scan(y[rays])
             key = np.arange(len(rays)) * span + x[rays]
             hits = profile.hits(

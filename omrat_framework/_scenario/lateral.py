@@ -164,7 +164,12 @@ class Uniform:
 
 
 def _normalised(parts: Iterable[Normal | Uniform]) -> tuple[Normal | Uniform, ...]:
+    if isinstance(parts, Normal | Uniform):
+        raise TypeError(f"a Mixture takes a list of parts. Write Mixture([{parts!r}])")
     parts = tuple(parts)
+    for part in parts:
+        if not isinstance(part, Normal | Uniform):
+            raise TypeError(f"the parts of a Mixture are Normal or Uniform, and {part!r} is not")
     if not parts:
         raise InputError("the lateral distribution is empty", "Give a mean and a spread.")
     total = sum(part.weight for part in parts)

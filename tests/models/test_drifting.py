@@ -94,8 +94,19 @@ WIDE = leg(end=(0, LENGTH), forward=ONE, lateral=Mixture([Uniform(0, 1852 / 2)])
 @pytest.mark.parametrize(("origin", "hours"), [("leg_center", 1), ("distribution_center", 0.75)])
 def test_omrats_distances_by_hand(origin, hours):
     assert grounding(WIDE, COAST, distance_from=origin) == close(REPAIR.sf(hours), rel=1e-3)
-    slanted = grounding(WIDE, COAST, distance_from=origin, rose={30: 1})
-    assert slanted == close(REPAIR.sf(2 * hours), rel=1e-3)
+    # Clear of the leg's ends, 5000 m of coast take 5000 m of its blackouts.
+    cape = shoal("cape", 1852, 8000, 1852.01, 13_000)
+    slanted = grounding(WIDE, cape, distance_from=origin, rose={30: 1})
+    assert slanted == close(5000 / LENGTH * REPAIR.sf(2 * hours), rel=1e-3)
+
+
+@pytest.mark.parametrize(("origin", "east"), [("leg_center", 0), ("distribution_center", 463)])
+def test_omrats_line_ends_where_the_leg_does(origin, east):
+    # The drift lines to this wall pass before the leg's start. The leg's far end is nearest to it.
+    wall = structure("wall", 6000, LENGTH + 1000, 6010, LENGTH + 1000.01)
+    (row,) = run(WIDE, wall, distance_from=origin, rose={15: 1}).details["drifting_holes"].rows()
+    distance = (6005 - east) * math.sin(math.radians(15)) + 1000 * math.cos(math.radians(15))
+    assert row["not_repaired"] == close(REPAIR.sf(distance / 1852), rel=1e-3)
 
 
 def test_omrats_distances_are_never_negative_and_give_way_along_the_leg():

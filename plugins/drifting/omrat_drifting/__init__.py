@@ -48,7 +48,7 @@ def units(scenario: Scenario, options: Options) -> list[Leg | None]:
             )
     weights = [weight for weight in options.rose.values() if weight]
     if len(set(weights)) > 1 and all(abs(sum(weights) / whole - 1) > 0.03 for whole in (1, 100)):
-        bearing, share = max(options.directions(), key=lambda pair: pair[1])
+        bearing, share = max(options.shares().items(), key=lambda pair: pair[1])
         warn(
             f"The rose adds up to {sum(weights):g}, and was scaled: "
             f"{share:.0%} of ships drift towards {bearing:g} degrees",
@@ -76,7 +76,7 @@ def compute(
 
 def _inputs(scenario: Scenario, options: Options) -> Iterator[Detail]:
     """The figures behind the result, for reports and for models that build on this one."""
-    bearings, shares = np.transpose(options.directions())
+    bearings, shares = np.transpose([pair for pair in options.shares().items() if pair[1]])
     yield Detail("drifting_rose", {"bearing_deg": bearings, "share": shares})
     distance = options.reach_m * np.linspace(0, 1, 301) ** 2
     hours = distance / (options.drift_speed_knots * KNOT * HOUR)

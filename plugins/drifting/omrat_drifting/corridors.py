@@ -31,7 +31,7 @@ def corridors(scenario: Scenario, options: Options, leg: Leg) -> Detail:
     draught = max(options.grounding_draught(lane.ships).max() for lane in lanes)
     tallest = np.max([lane.ships.air_draught.max() for lane in lanes], keepdims=True)
     ((_, hazards),) = scenario.chart.by_clearance(tallest, scenario.chart.depth[:-1] <= draught)
-    bearings = [bearing for bearing, _ in options.directions()]
+    bearings = [bearing for bearing, share in options.shares().items() if share]
     areas = [_corridor(scenario, band, scenario.frame.heading(x), reach, hazards) for x in bearings]
     return Detail(
         "drifting_corridors",

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from omrat_drifting.repair import Lognormal, Repair
+from omrat_drifting.rose import spread
 from omrat_framework import YEAR, InputError, Lane, option
 from omrat_framework.geometry import Floats, HazardOptions
 from omrat_framework.reading import folded
@@ -33,6 +34,9 @@ class Options(HazardOptions):
         {45.0 * point: 0.125 for point in range(8)},
         help="Weights by the true bearing that ships drift towards.",
         minimum=0,
+    )
+    rose_sectors: bool = option(
+        False, help="Spread each bearing of the rose evenly over its sector."
     )
     reach_m: float = option(50_000.0, help="The longest drift.", unit="m", minimum=1, maximum=1e6)
     repair: Repair = option(Lognormal(), help="The time that a repair takes.")
@@ -65,10 +69,20 @@ class Options(HazardOptions):
             if not -360 <= bearing <= 360:
                 raise InputError(f"the rose has the bearing {bearing:g}", "Give 0 to 360 degrees.")
 
-    def directions(self) -> list[tuple[float, float]]:
-        """Each bearing that ships drift towards, with its share."""
-        total = sum(self.rose.values())
-        return sorted((bearing % 360, w / total) for bearing, w in self.rose.items() if w > 0)
+    def shares(self) -> dict[float, float]:
+        """The share of ships for each bearing of the rose, from 0 to under 360 degrees."""
+        total, shares = sum(self.rose.values()), dict[float, float]()
+        for bearing, weight in self.rose.items():
+            shares[bearing % 360] = shares.get(bearing % 360, 0) + weight / total
+        return dict(sorted(shares.items()))
+
+    def directions(self, step_deg: float = 5.0) -> list[tuple[float, float]]:
+        """Each bearing that ships drift towards, with its share.
+
+        With `rose_sectors`, these bearings fill the sectors and are at most `step_deg` apart.
+        """
+        bearings, shares, _ = spread(self.shares(), step_deg if self.rose_sectors else None)
+        return sorted(zip(bearings.tolist(), shares.tolist(), strict=True))
 
     def rate(self, ship_type: str, group: str) -> float:
         """Blackouts a ship-year. A rate for the type beats one for its group."""

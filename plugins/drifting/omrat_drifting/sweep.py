@@ -198,7 +198,12 @@ class Sweep:
             )
         else:
             z = fleet.lateral.mean() if self._options.distance_from == "distribution_center" else 0
-            near[out] = far[out] = np.maximum(target - (z - aside[out]) / self._across, 0)
+            y, half = profile.offsets[line[out]], self._leg.length / 2
+            x = (z - aside[out]) / self._across
+            nearest = np.clip(self._along * target - self._across * y, -half, half)
+            beyond = np.abs(self._along * x - self._across * y) > half
+            x = np.where(beyond, self._along * nearest + self._across * z, x)
+            near[out] = far[out] = np.maximum(target - x, 0)
             unrepaired[out] = share[out] * self._adrift.at(near[out])
 
         wrecked, lines = unrepaired * fleet.wrecked.take(pair), len(low)
