@@ -30,6 +30,10 @@ def heading(text: object) -> str:
     return re.sub(r"[\W_]+", "_", str(text).casefold()).strip("_")
 
 
+def is_blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
 def decimal_mark(cells: Iterable[Any], otherwise: Decimal) -> Decimal:
     """The mark that the numbers among `cells` show, or "auto" if they contradict each other."""
     seen: set[str] = set()

@@ -1,5 +1,6 @@
 """Structures and extra layers from the files that a study names."""
 
+import json
 import math
 import re
 from collections.abc import Iterator
@@ -11,10 +12,11 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from omrat_framework._base.errors import InputError, located
+from omrat_framework._base.node import folded
 from omrat_framework._base.notices import warn
 from omrat_framework._base.options import option
 from omrat_framework._geometry.obstacles import Feature, Structure
-from omrat_framework._reading.cells import Columns, Row, cell_or_setting
+from omrat_framework._reading.cells import Columns, Row, cell_or_setting, is_blank
 from omrat_framework._reading.source import Source
 from omrat_framework._scenario.chart_checks import check_near
 from omrat_framework._scenario.legs import Leg
@@ -34,6 +36,7 @@ LEGS: Columns = {
     "gate_width_m": ("width_m",),
     "closed": (),
     "part_of": (),
+    "formerly_json": (),
 }
 _SIDES = 32  # of a circle, whose width is then within 0.3% from every side
 
@@ -46,7 +49,11 @@ def identity(row: Row, number: int) -> str:
 
 def extras(row: Row) -> dict[str, Any]:
     """The cells of a row that nothing has asked for."""
-    return {key: cell.value for key, cell in row.unread().items() if not cell.blank}
+    return {
+        key: value
+        for key, value in row.value.items()
+        if not is_blank(value) and folded(key) not in row._read
+    }
 
 
 def footprint(geometry: BaseGeometry, diameter: float | None, width: float | None) -> BaseGeometry:
@@ -131,6 +138,7 @@ def read_legs(source: Source) -> Scenario:
         own: dict[str, Any] = {
             "name": row.get("name").text(""),
             "part_of": row.get("part_of").text("" if whole else name),
+            "formerly": _former_names(row),
             "closed": row.get("closed").flag(False),
             "gate_width": row.get("gate_width_m").number(0, minimum=0, maximum=1e6) or None,
         }
@@ -140,6 +148,14 @@ def read_legs(source: Source) -> Scenario:
             )
     with located(source.path):
         return Scenario.build(legs, crs=layer.crs)
+
+
+def _former_names(row: Row) -> tuple[str, ...]:
+    cell = row.get("formerly_json")
+    try:
+        return tuple(map(str, json.loads(cell.text("[]"))))
+    except (TypeError, ValueError, RecursionError):
+        raise cell.error("this is not a JSON list", "Mend the text, or clear it.") from None
 
 
 def add_layer(scenario: Scenario, name: str, source: Source) -> Scenario:

@@ -166,8 +166,8 @@ def test_a_version_1_geopackage_opens_whole():
 def test_a_newer_geopackage_is_refused(tmp_path):
     path = shutil.copy(VERSION_1, tmp_path / "new.gpkg")
     with closing(sqlite3.connect(path)) as database, database:
-        database.execute("UPDATE omrat_metadata SET value = '2' WHERE key = 'format_version'")
-    with pytest.raises(InputError, match=r"format version 2.*Upgrade"):
+        database.execute("UPDATE omrat_metadata SET value = '3' WHERE key = 'format_version'")
+    with pytest.raises(InputError, match=r"format version 3.*Upgrade"):
         Study(path)
 
 

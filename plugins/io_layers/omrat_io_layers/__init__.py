@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from omrat_framework import Format, Step, hookimpl
-from omrat_io_layers import depths, loose, package_in, package_out
+from omrat_io_layers import depths, loose, package_file, package_in, package_out
 
 
 @hookimpl
@@ -21,6 +21,7 @@ def omrat_formats() -> Iterator[Format]:
         options=loose.Files,
         read=package_in.read,
         write=package_out.write,
+        wrote=package_file.wrote,
         holds_steps=True,
     )
 

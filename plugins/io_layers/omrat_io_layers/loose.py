@@ -5,7 +5,8 @@ from pathlib import Path
 
 import attrs
 
-from omrat_framework import InputError, Plugins, Scenario, gis, option, warn
+from omrat_framework import InputError, Plugins, Scenario, gis, option
+from omrat_io_layers.areas import add_area_traffic
 from omrat_io_layers.columns import TABLES
 from omrat_io_layers.depths import Charts, add_depths
 from omrat_io_layers.flows import with_traffic
@@ -19,6 +20,9 @@ class Files(Charts):
     offsets: gis.Source | None = option(None, help="Observed offsets, for the step fit_lateral.")
     turns: gis.Source | None = option(None, help="Turning shares.")
     flows: gis.Source | None = option(None, help="Labels, check intervals and overruns.")
+    area_traffic: tuple[gis.Source, ...] = option(
+        (), help="Polygons of ships that follow no route, with a row for each ship class."
+    )
     structures: tuple[gis.StructureSource, ...] = option((), help="Layers of structures.")
     layers: Mapping[str, gis.Source] = option({}, help="Extra layers for models, by name.")
 
@@ -31,23 +35,11 @@ def read(path: Path, options: Files, plugins: Plugins) -> Scenario:
             file=path,
         )
     scenario = with_traffic(gis.read_legs(options.legs), {x: getattr(options, x) for x in TABLES})
-    _check_sides(scenario)
+    for areas in options.area_traffic:
+        scenario = add_area_traffic(scenario, areas)
     scenario = add_depths(scenario, options, plugins)
     for structures in options.structures:
         scenario = structures.add_to(scenario)
     for name, source in options.layers.items():
         scenario = gis.add_layer(scenario, name, source)
     return scenario
-
-
-def _check_sides(scenario: Scenario) -> None:
-    """Offsets on one axis for both directions put the lanes on top of each other, or swap them."""
-    for leg in scenario.legs:
-        flows = (leg.forward, leg.reverse)
-        means = [flow.lateral.mean() for flow in flows if flow.lateral and flow.has_traffic]
-        if len(means) == 2 and min(means) < -1 and sum(means) < -min(means):
-            warn(
-                "Legs whose two directions share their water or keep to port, as written",
-                f"leg {leg.id}",
-                "Offsets are to each ship's own starboard, so both are usually positive.",
-            )

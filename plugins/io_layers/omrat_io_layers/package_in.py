@@ -8,14 +8,12 @@ from typing import Any
 import attrs
 import numpy as np
 
-from omrat_framework import Flow, InputError, Lane, Plugins, Scenario, gis
+from omrat_framework import InputError, Plugins, Scenario, gis, warn
 from omrat_framework.reading import Node
 from omrat_io_layers import loose
-from omrat_io_layers.columns import TABLES
-
-VERSION = 1
-METADATA = "omrat_metadata"
-OWN_LAYERS = ("legs", "depths", "structures", *TABLES, METADATA, "layer_styles")
+from omrat_io_layers.columns import AREA_TRAFFIC, TABLES
+from omrat_io_layers.joints import check_joints
+from omrat_io_layers.package_file import METADATA, STYLES, VERSION
 
 
 def read(path: Path, options: loose.Files, plugins: Plugins) -> Scenario:
@@ -38,9 +36,11 @@ def read(path: Path, options: loose.Files, plugins: Plugins) -> Scenario:
         own["depths"] = (
             Node({"path": path.name, "layer": "depths", **sure}, path, folder=path.parent),
         )
+    if "area_traffic" in names and _is_area_traffic(path, names["area_traffic"], metadata):
+        own["area_traffic"] = (gis.Source(path=path, layer="area_traffic"),)
     titles = metadata.get("layer_names", {})
     layers, tables = {}, {}
-    for name in (name for key, name in names.items() if key not in OWN_LAYERS):
+    for name in (name for key, name in names.items() if key not in (*own, METADATA, STYLES)):
         if gis.has_geometry(path, name):
             layers[titles.get(name, name)] = gis.Source(path=path, layer=name)
         else:
@@ -49,6 +49,8 @@ def read(path: Path, options: loose.Files, plugins: Plugins) -> Scenario:
     scenario = loose.read(
         path, attrs.evolve(options, **kept, layers=layers | dict(options.layers)), plugins
     )
+    if options.legs is None:
+        check_joints(scenario, Node(metadata.get("joints"), path, f"{METADATA}.joints"))
     if metadata.get("work_crs"):
         scenario = scenario.to_crs(metadata["work_crs"])
     attributes = metadata.get("attributes", {}) | ({"tables": tables} if tables else {})
@@ -58,6 +60,21 @@ def read(path: Path, options: loose.Files, plugins: Plugins) -> Scenario:
         if metadata.get("encoded_columns")
         else scenario
     )
+
+
+def _is_area_traffic(path: Path, layer: str, metadata: Mapping[str, Any]) -> bool:
+    """In version 1, an extra layer could have that name."""
+    if metadata.get("version", 1) > 1:
+        return True
+    known = gis.known_names(AREA_TRAFFIC, {})
+    if any(known.get(gis.heading(x)) == "ships_present" for x in gis.read_layer(path, layer)[1]):
+        return True
+    warn(
+        "The layer area_traffic has no column ships_present, so it is only an extra layer",
+        path.name,
+        "If it is meant as traffic, add that column.",
+    )
+    return False
 
 
 def _metadata(path: Path, names: Mapping[str, str]) -> dict[str, Any]:
@@ -70,8 +87,8 @@ def _metadata(path: Path, names: Mapping[str, str]) -> dict[str, Any]:
             f"it has format version {version:g}, and this release reads up to {VERSION}",
             "Upgrade omrat-framework.",
         )
-    metadata: dict[str, Any] = {"work_crs": cells.get("work_crs").text("")}
-    for key in ("settings", "attributes", "encoded_columns", "layer_names"):
+    metadata: dict[str, Any] = {"version": version, "work_crs": cells.get("work_crs").text("")}
+    for key in ("settings", "attributes", "encoded_columns", "layer_names", "joints"):
         try:
             metadata[key] = json.loads(cells.get(key).text("{}"))
         except (ValueError, RecursionError) as error:
@@ -95,15 +112,16 @@ def _restored(scenario: Scenario, encoded: Mapping[str, str]) -> Scenario:
         }
         return attrs.evolve(x, attributes=values)
 
-    def flow(lane: Lane) -> Flow:
+    def ships(traffic: Any) -> Any:
+        if not encoded.keys() & traffic.ships.attributes.keys():
+            return traffic.ships
         columns = {
             encoded.get(name, name): np.fromiter(map(decoded, x), object) if name in encoded else x
-            for name, x in lane.ships.attributes.items()
+            for name, x in traffic.ships.attributes.items()
         }
-        own: Flow = item(lane.flow)
-        return attrs.evolve(own, ships=attrs.evolve(lane.ships, attributes=columns))
+        return attrs.evolve(traffic.ships, attributes=columns)
 
-    scenario = scenario.with_flows(flow)
+    scenario = scenario.with_ships(ships).with_flows(lambda lane: item(lane.flow))
     parts: dict[str, Any] = {
         x: map(item, getattr(scenario, x)) for x in ("legs", "depths", "structures", "features")
     }
