@@ -9,18 +9,19 @@ from omrat_framework._reading.cells import (
     known_names,
     match_columns,
 )
+from omrat_framework._reading.edges import as_drawn
+from omrat_framework._reading.gdal import has_geometry, list_layers, read_layer
 from omrat_framework._reading.geopackage import write_layer
-from omrat_framework._reading.source import Source, has_geometry, list_layers, read_layer
+from omrat_framework._reading.source import Source
 from omrat_framework._scenario.chart_checks import check_near
 from omrat_framework._scenario.gis import (
-    LEGS,
     StructureSource,
     add_layer,
     extras,
     footprint,
     identity,
-    read_legs,
 )
+from omrat_framework._scenario.gis_legs import LEGS, read_legs
 
 __all__ = [
     "COVERAGE",
@@ -30,6 +31,7 @@ __all__ = [
     "Source",
     "StructureSource",
     "add_layer",
+    "as_drawn",
     "cell_or_setting",
     "check_near",
     "extras",

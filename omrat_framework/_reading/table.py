@@ -1,17 +1,15 @@
-"""CSV files and Excel sheets."""
+"""Rows under a header, from CSV files and spreadsheets."""
 
 import csv
 import io
-import warnings
-import zipfile
+import re
 from collections.abc import Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from omrat_framework._base.errors import InputError, located, suggest
+from omrat_framework._base.errors import InputError, located
 from omrat_framework._base.frozen import FrozenMap
-from omrat_framework._base.node import folded
 from omrat_framework._reading.cells import (
     Columns,
     Decimal,
@@ -19,16 +17,25 @@ from omrat_framework._reading.cells import (
     decimal_mark,
     guessed,
     heading,
+    is_blank,
     known_names,
     match_columns,
 )
+from omrat_framework._reading.places import axis_of
+from omrat_framework._reading.sheets import (
+    HEADER_WITHIN,
+    MAX_ROWS,
+    SPREADSHEETS,
+    Lines,
+    Merged,
+    read_sheet,
+    too_long,
+)
 from omrat_framework._reading.text import MAX_BYTES, read_text
 
-MAX_ROWS = 1_000_000
-SPREADSHEETS = (".xlsx", ".xlsm")
-_HEADER_WITHIN = 30  # rows
-
-Lines = list[tuple[int, list[Any]]]
+TABLES = (".csv", ".tsv", ".txt", *SPREADSHEETS)
+_UNIT = re.compile(r"[(\[]?(m|km|ft|t|s|kn|kts?|knots|deg|degrees|°|-|%)[)\]]?", re.IGNORECASE)
+_AMOUNTS = ("count", "ships_present", "share", "weight")
 
 
 def read_table(
@@ -45,24 +52,29 @@ def read_table(
         names = known_names(columns, renamed)
 
         def score(row: list[Any]) -> int:
-            return len({names[x] for cell in row if (x := heading(cell)) in names})
+            known = {names.get(heading(x)) or ("lon" in columns and axis_of(x)) for x in row}
+            return len(known - {None, False})
 
         if path.suffix.lower() in SPREADSHEETS:
-            lines, usual = _sheet(path, sheet, score), "auto"
+            lines, usual = read_sheet(path, sheet, score), "auto"
         else:
             lines, delimiter = _csv(path, score)
             usual = "auto" if delimiter == ";" else "point"
-        lines = [(number, row) for number, row in lines if not all(map(_blank, row))]
+        lines = [(number, row) for number, row in lines if not all(map(is_blank, row))]
         if not lines:
             raise InputError("there are no rows", "Check that it is the file you meant.")
-        top = max(range(min(len(lines), _HEADER_WITHIN)), key=lambda index: score(lines[index][1]))
+        top = max(range(min(len(lines), HEADER_WITHIN)), key=lambda index: score(lines[index][1]))
         written = ["" if cell is None else str(cell) for cell in lines[top][1]]
+        below = lines[top + 1][1] if top + 1 < len(lines) else []
+        if units := _units(below):
+            written = [f"{x} {units.get(index, '')}".strip() for index, x in enumerate(written)]
         with located(path, f"line {lines[top][0]}"):
             header = match_columns(written, columns, renamed, required)
     body = [
         (number, row)
-        for number, row in lines[top + 1 :]
-        if row != lines[top][1] and not (str(row[0]).startswith("#") and all(map(_blank, row[1:])))
+        for number, row in lines[top + (2 if units else 1) :]
+        if row != lines[top][1]
+        and not (str(row[0]).startswith("#") and all(map(is_blank, row[1:])))
     ]
     if decimal == "auto":
         cells = (
@@ -81,23 +93,32 @@ def read_table(
             path.parent,
         )
         row.decimal, row._guessed = decimal, loose
-        if not all(map(_blank, cells_of_row[len(header) :])):
+        if not all(map(is_blank, cells_of_row[len(header) :])):
             raise row.error(
                 "there are more cells than headings",
                 "Put quotes round any cell that holds the separator.",
             )
+        for name in [name for name, cell in row.value.items() if isinstance(cell, Merged)]:
+            if name in _AMOUNTS:
+                raise row.get(name).error(
+                    "the cell is merged with the one above, so it may be for each row or for all",
+                    "Unmerge it, and give each row its own number.",
+                )
+            row.value[name] = row.value[name].value
         rows.append(row)
     return rows
 
 
-def _blank(cell: Any) -> bool:
-    return cell is None or (isinstance(cell, str) and not cell.strip())
+def _units(row: list[Any]) -> dict[int, str]:
+    """The cells by their position, if the row has nothing but units for the headings above."""
+    cells = {index: str(x).strip() for index, x in enumerate(row) if not is_blank(x)}
+    return cells if len(cells) > 1 and all(map(_UNIT.fullmatch, cells.values())) else {}
 
 
 def _csv(path: Path, score: Any) -> tuple[Lines, str]:
     text = read_text(path)
     if text.count("\n") > MAX_ROWS:
-        raise _too_long()
+        raise too_long()
     csv.field_size_limit(max(csv.field_size_limit(), MAX_BYTES))  # a cell may hold a coastline
 
     def reader(delimiter: str, strict: bool = False) -> Any:
@@ -106,7 +127,7 @@ def _csv(path: Path, score: Any) -> tuple[Lines, str]:
         )
 
     def merit(delimiter: str) -> tuple[int, int]:
-        return max((score(row), len(row)) for row in islice(reader(delimiter), 2 * _HEADER_WITHIN))
+        return max((score(row), len(row)) for row in islice(reader(delimiter), 2 * HEADER_WITHIN))
 
     delimiter = max(",;\t|", key=merit)
     rows = reader(delimiter)
@@ -117,59 +138,3 @@ def _csv(path: Path, score: Any) -> tuple[Lines, str]:
             "a quotation mark is never closed", "Close or remove it.", place=f"line {start}"
         )
     return lines, delimiter
-
-
-def _sheet(path: Path, sheet: str | None, score: Any) -> Lines:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-                raise InputError(
-                    f"it unpacks to over the limit of {MAX_BYTES / 1e6:.0f} MB",
-                    "Keep only the sheet you need.",
-                )
-        with path.open("rb") as file, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            pages = {page.title: page for page in book.worksheets}
-            for page in pages.values():
-                page.reset_dimensions()
-            chosen = _choose(pages, sheet, score)
-            rows = list(islice(chosen.iter_rows(values_only=True), MAX_ROWS + 50_000))
-    except InputError:
-        raise
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror or error}", "Check the path.") from None
-    except Exception as error:  # openpyxl has no one error for a damaged file
-        raise InputError(
-            f"not a readable workbook: {error}", "Save it again as .xlsx, without a password."
-        ) from None
-    lines = [
-        (number, list(row)) for number, row in enumerate(rows, 1) if any(x is not None for x in row)
-    ]
-    if len(lines) > MAX_ROWS:
-        raise _too_long()
-    return lines
-
-
-def _choose(pages: dict[str, Any], sheet: str | None, score: Any) -> Any:
-    if sheet is not None:
-        for title, page in pages.items():
-            if folded(title) == folded(sheet):
-                return page
-        raise InputError(f"there is no sheet {sheet!r}", suggest(sheet, pages))
-    scores = {
-        title: max(map(score, page.iter_rows(max_row=_HEADER_WITHIN, values_only=True)), default=0)
-        for title, page in pages.items()
-    }
-    best = [title for title, value in scores.items() if value == max(scores.values())]
-    if len(best) > 1 and max(scores.values()):
-        raise InputError(f"the sheets {', '.join(best)} all fit", "Name one in layer.")
-    return pages[best[0]]
-
-
-def _too_long() -> InputError:
-    return InputError(
-        f"it has over the limit of {MAX_ROWS:,} rows", "Merge rows, or split the study."
-    )

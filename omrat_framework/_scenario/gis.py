@@ -1,10 +1,9 @@
 """Structures and extra layers from the files that a study names."""
 
-import json
 import math
 import re
 from collections.abc import Iterator
-from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -16,10 +15,9 @@ from omrat_framework._base.node import folded
 from omrat_framework._base.notices import warn
 from omrat_framework._base.options import option
 from omrat_framework._geometry.obstacles import Feature, Structure
-from omrat_framework._reading.cells import Columns, Row, cell_or_setting, is_blank
+from omrat_framework._reading.cells import Columns, Row, cell_or_setting, heading, is_blank
 from omrat_framework._reading.source import Source
 from omrat_framework._scenario.chart_checks import check_near
-from omrat_framework._scenario.legs import Leg
 from omrat_framework._scenario.placing import projected, simple_parts
 from omrat_framework._scenario.scenario import Scenario
 
@@ -30,14 +28,7 @@ _STRUCTURE: Columns = {
     "width_m": ("width",),
     "clearance_m": ("clearance",),
 }
-LEGS: Columns = {
-    "id": ("leg", "leg_id"),
-    "name": (),
-    "gate_width_m": ("width_m",),
-    "closed": (),
-    "part_of": (),
-    "formerly_json": (),
-}
+_TURBINE = re.compile(r"(wtg|wea|turbine|pier|structure|label)(_(id|no|nr|number|name))?")
 _SIDES = 32  # of a circle, whose width is then within 0.3% from every side
 
 
@@ -85,11 +76,12 @@ class Sizes:
     clearance_m: float | None = option(
         None, help="Ships with less air draught pass under. Unset is solid.", unit="m", minimum=0
     )
+    group: str | None = option(None, help="A name to sum these structures under, such as a farm's.")
 
 
 @attrs.frozen
 class StructureSource(Source, Sizes):
-    """A layer of structures. Its columns of the same names override the sizes given here."""
+    """A layer of structures. Its columns of the very same names override what is given here."""
 
     def add_to(self, scenario: Scenario) -> Scenario:
         layer = self.features(_STRUCTURE, usual="structures")
@@ -101,14 +93,16 @@ class StructureSource(Source, Sizes):
             return scenario.adding(self._structures(layer.rows, placed), crs=scenario.frame.crs)
 
     def _structures(self, rows: list[Row], geometries: list[BaseGeometry]) -> Iterator[Structure]:
-        for number, (row, geometry) in enumerate(zip(rows, geometries, strict=True), 1):
+        _check_twins(rows, geometries)
+        for name, row, geometry in zip(_structure_ids(rows), rows, geometries, strict=True):
             diameter, width, clearance = (
                 cell_or_setting(row, name, getattr(self, name), minimum=0, maximum=1e5) or None
                 for name in ("diameter_m", "width_m", "clearance_m")
             )
             with located(row.file, row.place):
                 area = footprint(geometry, diameter, width)
-            name, attributes = identity(row, number), extras(row)
+            group = row.get("group").text(self.group or "")
+            attributes = extras(row) | ({"group": group} if group else {})
             heights = [key for key in attributes if re.search("height|verclr", key, re.IGNORECASE)]
             if heights and clearance is None and shapely.get_dimensions(geometry):
                 warn(
@@ -119,43 +113,28 @@ class StructureSource(Source, Sizes):
             yield Structure(name, area, clearance, attributes=attributes)
 
 
-def read_legs(source: Source) -> Scenario:
-    """A scenario of legs without traffic. A polyline A becomes the legs A.1, A.2 and so on."""
-    layer = source.features(LEGS, usual="legs")
-    legs = []
-    for number, (row, geometry) in enumerate(zip(layer.rows, layer.geometries, strict=True), 1):
-        if shapely.get_dimensions(geometry) != 1:
-            raise row.error(f"a {geometry.geom_type} is no leg", "Draw legs as lines.")
-        pairs = [
-            (start, end)
-            for line in simple_parts(geometry)
-            for start, end in pairwise(shapely.get_coordinates(line).tolist())
-            if start != end
-        ]
-        if not pairs:
-            raise row.error("the line has no length", "Redraw or remove it.")
-        name, whole = identity(row, number), len(pairs) == 1
-        own: dict[str, Any] = {
-            "name": row.get("name").text(""),
-            "part_of": row.get("part_of").text("" if whole else name),
-            "formerly": _former_names(row),
-            "closed": row.get("closed").flag(False),
-            "gate_width": row.get("gate_width_m").number(0, minimum=0, maximum=1e6) or None,
-        }
-        for part, (start, end) in enumerate(pairs, 1):
-            legs.append(
-                Leg(name if whole else f"{name}.{part}", start, end, **own, attributes=extras(row))
-            )
-    with located(source.path):
-        return Scenario.build(legs, crs=layer.crs)
+def _structure_ids(rows: list[Row]) -> list[str]:
+    """A list with no ids and no names may have a column such as WTG that tells its rows apart."""
+    ids = [identity(row, number) for number, row in enumerate(rows, 1)]
+    if rows and not {"id", "name"} & {key.lower() for key in rows[0].value}:
+        for key in (key for key in rows[0].value if _TURBINE.fullmatch(heading(key))):
+            names = [Row(row.value.get(key)).text("") for row in rows]
+            if all(names) and len(set(names)) == len(names):
+                return names
+    return ids
 
 
-def _former_names(row: Row) -> tuple[str, ...]:
-    cell = row.get("formerly_json")
-    try:
-        return tuple(map(str, json.loads(cell.text("[]"))))
-    except (TypeError, ValueError, RecursionError):
-        raise cell.error("this is not a JSON list", "Mend the text, or clear it.") from None
+def _check_twins(rows: list[Row], geometries: list[BaseGeometry]) -> None:
+    seen: dict[tuple[float, ...], Row] = {}
+    for row, geometry in zip(rows, geometries, strict=True):
+        if isinstance(geometry, shapely.Point):
+            first = seen.setdefault((round(geometry.x, 1), round(geometry.y, 1)), row)
+            if first is not row:
+                warn(
+                    "Structures that stand at the same place hide each other",
+                    f"{Path(row.file).name} {first.place} and {row.place}",
+                    "Check their coordinates, and keep one of each.",
+                )
 
 
 def add_layer(scenario: Scenario, name: str, source: Source) -> Scenario:

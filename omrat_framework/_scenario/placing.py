@@ -13,10 +13,10 @@ from omrat_framework._base.errors import InputError, located
 from omrat_framework._base.frozen import Floats
 from omrat_framework._base.notices import warn
 from omrat_framework._geometry.obstacles import DepthArea, Feature, Structure
+from omrat_framework._reading.edges import MAX_VERTICES
 from omrat_framework._scenario.areas import AreaTraffic
 from omrat_framework._scenario.frame import WGS84, Frame, transform
 
-MAX_VERTICES = 10_000_000
 MAX_DISTANCE = 4e6  # metres from the legs; further out, a local projection folds over
 
 F = TypeVar("F", DepthArea, Structure, Feature, AreaTraffic)

@@ -79,7 +79,7 @@ def test_turning_shares_at_an_inner_vertex(harbour):
     assert scenario.leg("branch").reverse.turns == {"harbour.1": 1}
 
 
-@pytest.mark.parametrize("split", [False])
+@pytest.mark.parametrize("split", [False, True])
 def test_a_vertex_added_to_a_part_keeps_its_traffic_and_its_turns(harbour, split):
     points = [HARBOUR[0], (15.001, 55.05), HARBOUR[1]]
     pieces = [shapely.LineString(points[1:]), shapely.LineString(points[:2])]

@@ -24,25 +24,27 @@ def read(path: Path, options: loose.Files, plugins: Plugins) -> Scenario:
     if METADATA not in names and "stretches" in names:
         raise InputError("these are results, not a scenario", "Run the study that made them.")
     metadata = _metadata(path, names)
+    # We write shapes as they were worked with, so their edges are straight in the working CRS.
+    shapes: dict[str, Any] = {"edges": "straight"} if metadata else {}
     own: dict[str, Any] = {
-        x: gis.Source(path=path, layer=x) for x in ("legs", *TABLES) if x in names
+        x: gis.Source(path=path, layer=x, **shapes) for x in ("legs", *TABLES) if x in names
     }
     if "legs" not in own and options.legs is None:
         raise InputError("there is no layer called legs", "Rename it, or name it in scenario.legs.")
     if "structures" in names:
-        own["structures"] = (gis.StructureSource(path=path, layer="structures"),)
+        own["structures"] = (gis.StructureSource(path=path, layer="structures", **shapes),)
     if "depths" in names:
-        sure = {"values": "depth"} if METADATA in names else {}
+        sure = {"values": "depth", **shapes} if METADATA in names else {}
         own["depths"] = (
             Node({"path": path.name, "layer": "depths", **sure}, path, folder=path.parent),
         )
     if "area_traffic" in names and _is_area_traffic(path, names["area_traffic"], metadata):
-        own["area_traffic"] = (gis.Source(path=path, layer="area_traffic"),)
+        own["area_traffic"] = (gis.Source(path=path, layer="area_traffic", **shapes),)
     titles = metadata.get("layer_names", {})
     layers, tables = {}, {}
     for name in (name for key, name in names.items() if key not in (*own, METADATA, STYLES)):
         if gis.has_geometry(path, name):
-            layers[titles.get(name, name)] = gis.Source(path=path, layer=name)
+            layers[titles.get(name, name)] = gis.Source(path=path, layer=name, **shapes)
         else:
             tables[name] = gis.read_layer(path, name)[1]
     kept = {name: source for name, source in own.items() if not getattr(options, name)}

@@ -27,11 +27,13 @@ def add_structures(scenario: Scenario, options: NewStructures) -> Scenario:
     """Add structures from a file or from WKT. Points and lines take a diameter or a width."""
     if options.wkt is None:
         return options.add_to(scenario)
-    geometry = scenario.place(parse_area(options.wkt), options.crs or "EPSG:4326")
-    area = gis.footprint(geometry, options.diameter_m, options.width_m)
-    return scenario.adding(
-        [Structure(options.id, area, options.clearance_m)], crs=scenario.frame.crs
-    )
+    geometry, crs = parse_area(options.wkt), options.crs or "EPSG:4326"
+    if options.edges == "drawn":
+        [geometry] = gis.as_drawn([geometry], crs)
+    area = gis.footprint(scenario.place(geometry, crs), options.diameter_m, options.width_m)
+    attributes = {"group": options.group} if options.group else {}
+    structure = Structure(options.id, area, options.clearance_m, attributes=attributes)
+    return scenario.adding([structure], crs=scenario.frame.crs)
 
 
 @attrs.frozen
