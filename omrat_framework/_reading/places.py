@@ -32,7 +32,7 @@ _SHORT |= {"lon": "lon", "long": "lon", "lng": "lon", "lat": "lat"}
 _SHORT |= dict.fromkeys(("wkt", "geometry", "geom"), "wkt")
 _DATUM = r"ed|ed\d\d|nad|nad\d\d|osgb\d*|tokyo|pulkovo|agd\d*|sad\d*|dhdn|rt90|kkj"
 _BESIDE = re.compile(
-    r"m|met(er|re)s?|ft|feet|deg(rees?)?|min(utes?)?|sec(onds?)?|dec(imal)?|d+m*s*|hem\w*|[nsew]"
+    r"m|met(er|re)s?|ft|feet|deg(rees?)?|min(utes?)?|sec(onds?)?|dec(imal)?|d+m*s*|[nsew]"
     r"|coord\w*|pos(ition)?|point|utm\w*|zone|wgs\d*|etrs\d*|euref\d*|epsg\d*|\d+[a-z]?|" + _DATUM
 )
 _ANGLE = re.compile(
@@ -40,6 +40,7 @@ _ANGLE = re.compile(
     r"([\s:_-]+(?P<min>\d{1,2}(\.\d*)?)([\s:_-]+(?P<sec>\d{1,2}(\.\d*)?))?)?\s*(?P<after>[NSEW])?"
 )
 _MARKS = re.compile("[°º˚'\"`\u00b4\u2018\u2019\u201c\u201d\u2032\u2033]|DEG")
+_HEMISPHERE = re.compile(r"(^|_)(n_?s|e_?w|hem\w*|dir\w*)($|_)")
 _AGREE = 50.0  # metres between two sets of coordinates that are the same place
 
 
@@ -66,7 +67,7 @@ def read_places(
     """
     found: dict[str, list[str]] = {}
     for name in dict.fromkeys(name for row in rows for name in row.value):
-        if (axis := axis_of(name)) and not all(is_blank(row.value.get(name)) for row in rows):
+        if (axis := axis_of(name)) and not _HEMISPHERE.search(heading(name)) and _cells(rows, name):
             found.setdefault(axis, []).append(name)
     known = known_crs(crs) if crs else None
     projected = known is not None and not known.is_geographic
@@ -84,6 +85,8 @@ def read_places(
         )
     degrees = not projected and (known is not None or pairs[0][0] == "lon")
     names = [_columns(axis, found[axis], rest[0]) for axis in pairs[0]]
+    if degrees:
+        names = [names[0] + _hemisphere(rest, {"E", "W"}), names[1] + _hemisphere(rest, {"N", "S"})]
     points = np.array([_point(row, names, degrees) for row in rest])
     if known is not None and projected and pairs == [("x", "y"), ("lon", "lat")]:
         _compare(rest, points, known, [found["lon"][:1], found["lat"][:1]])
@@ -97,6 +100,18 @@ def read_places(
     words = "_".join(heading(name) for axis in names for name in axis).split("_")
     wgs84 = degrees and len(rest) == len(rows) and not any(re.fullmatch(_DATUM, x) for x in words)
     return "EPSG:4326" if wgs84 else "", [next(made) if x is None else x for x in drawn]
+
+
+def _cells(rows: Sequence[Row], name: str) -> list[Any]:
+    return [cell for row in rows if not is_blank(cell := row.value.get(name))]
+
+
+def _hemisphere(rows: Sequence[Row], sides: set[str]) -> list[str]:
+    """The column, if any, that has these letters apart from their degrees."""
+    for name in (name for name in rows[0].value if _HEMISPHERE.search(heading(name))):
+        if (letters := {str(x).strip().upper() for x in _cells(rows, name)}) and letters <= sides:
+            return [name]
+    return []
 
 
 def _drawn(row: Row, column: str) -> BaseGeometry | None:
