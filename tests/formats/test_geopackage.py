@@ -105,6 +105,14 @@ def test_a_joint_that_was_pulled_apart_is_announced(harbour):
     assert "harbour.3 and sea (1113 m)" in warning(Study(harbour).base, "now lie apart")
 
 
+def test_a_long_edge_that_is_drawn_later_follows_its_parallel(harbour):
+    cells = {"id": np.array(["land"], object), "depth_m": [0.0]}
+    gis.write_layer(harbour, "depths", cells, [shapely.box(14, 55.4, 16, 55.5)])
+    scenario = omrat.read_scenario(harbour)
+    gap = scenario.depths[0].geometry.distance(scenario.place(shapely.Point(15, 55.399)))
+    assert gap == pytest.approx(111.3, abs=0.5)  # a thousandth of a degree
+
+
 def test_the_former_names_of_a_leg_are_stored(tmp_path):
     first, *others = (example := testing.example()).legs
     renamed = attrs.evolve(example, legs=[attrs.evolve(first, formerly=("old",)), *others])

@@ -104,7 +104,7 @@ def _turns(names: LegNames, table: Sequence[gis.Row]) -> dict[Lane, dict[str, fl
         if legs == onward and len(pairs) > 1:  # carrying on is a choice only at a junction
             pairs = [pair for pair in pairs if len(names.at_end_of(pair[0])) > 2] or pairs
         if not pairs and len(lanes) == len(onward) == 1:
-            pairs = [(lanes[0], *onward)]  # a step may yet join them
+            pairs = [(lanes[0], next(iter(onward)))]  # a step may yet join them
         if not pairs:
             raise row.error(
                 "these legs do not meet",

@@ -13,7 +13,18 @@ from omrat_framework.reading import Node
 from omrat_io_layers import loose
 from omrat_io_layers.columns import AREA_TRAFFIC, TABLES
 from omrat_io_layers.joints import check_joints
+from omrat_io_layers.long_edges import bend_new_edges
 from omrat_io_layers.package_file import METADATA, STYLES, VERSION
+
+_JSON_KEYS = (
+    "settings",
+    "attributes",
+    "encoded_columns",
+    "layer_names",
+    "joints",
+    "long_edges",
+    "written",
+)
 
 
 def read(path: Path, options: loose.Files, plugins: Plugins) -> Scenario:
@@ -24,7 +35,6 @@ def read(path: Path, options: loose.Files, plugins: Plugins) -> Scenario:
     if METADATA not in names and "stretches" in names:
         raise InputError("these are results, not a scenario", "Run the study that made them.")
     metadata = _metadata(path, names)
-    # We write shapes as they were worked with, so their edges are straight in the working CRS.
     shapes: dict[str, Any] = {"edges": "straight"} if metadata else {}
     own: dict[str, Any] = {
         x: gis.Source(path=path, layer=x, **shapes) for x in ("legs", *TABLES) if x in names
@@ -55,6 +65,9 @@ def read(path: Path, options: loose.Files, plugins: Plugins) -> Scenario:
         check_joints(scenario, Node(metadata.get("joints"), path, f"{METADATA}.joints"))
     if metadata.get("work_crs"):
         scenario = scenario.to_crs(metadata["work_crs"])
+    if metadata.get("written"):  # the first release kept no notes of what it wrote
+        written = Node(metadata["long_edges"], path, f"{METADATA}.long_edges")
+        scenario = bend_new_edges(scenario, written, [*kept, "features"])
     attributes = metadata.get("attributes", {}) | ({"tables": tables} if tables else {})
     scenario = attrs.evolve(scenario, settings=metadata.get("settings", {}), attributes=attributes)
     return (
@@ -90,7 +103,7 @@ def _metadata(path: Path, names: Mapping[str, str]) -> dict[str, Any]:
             "Upgrade omrat-framework.",
         )
     metadata: dict[str, Any] = {"version": version, "work_crs": cells.get("work_crs").text("")}
-    for key in ("settings", "attributes", "encoded_columns", "layer_names", "joints"):
+    for key in _JSON_KEYS:
         try:
             metadata[key] = json.loads(cells.get(key).text("{}"))
         except (ValueError, RecursionError) as error:

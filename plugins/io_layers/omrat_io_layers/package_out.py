@@ -10,6 +10,7 @@ import shapely
 from omrat_framework import KNOT, Lane, Leg, Normal, Scenario, Ships, gis
 from omrat_io_layers import columns as known
 from omrat_io_layers.joints import joints_of
+from omrat_io_layers.long_edges import with_long_edges
 from omrat_io_layers.package_file import METADATA, VERSION, keep_additions
 from omrat_io_layers.package_tables import Cells, Package, as_json
 
@@ -34,7 +35,7 @@ def write(scenario: Scenario, path: Path, existing: Path | None = None) -> None:
         )
     if _are_tables(attributes.get("tables")):
         for name, table in attributes.pop("tables").items():
-            rows = [
+            rows: list[tuple[Cells, Cells]] = [
                 ({}, dict(zip(table, row, strict=True)))
                 for row in zip(*table.values(), strict=True)
             ]
@@ -48,6 +49,7 @@ def write(scenario: Scenario, path: Path, existing: Path | None = None) -> None:
         "encoded_columns": as_json(file.encoded),
         "layer_names": as_json(titles),
         "joints": as_json(joints_of(scenario)),
+        "long_edges": as_json(with_long_edges(scenario)),
         "written": as_json({**file.layout, METADATA: ["key", "value"]}),
     }
     file.add(
