@@ -11,7 +11,7 @@ from omrat_framework._base.options import option
 from omrat_framework._base.staging import staged
 from omrat_framework._base.table import Table
 from omrat_framework._base.units import HOUR, KNOT, YEAR
-from omrat_framework._contract.findings import Candidates, Detail, Spots
+from omrat_framework._contract.findings import Candidates, Detail, Needed, Spots
 from omrat_framework._contract.fitting import FitOptions
 from omrat_framework._contract.hooks import hookimpl
 from omrat_framework._contract.records import (
@@ -22,15 +22,17 @@ from omrat_framework._contract.records import (
     Executor,
     Format,
     Kind,
+    Method,
     Output,
     Pool,
+    Rescue,
     Step,
 )
 from omrat_framework._contract.registry import Plugins
+from omrat_framework._contract.rescues import Rescues
 from omrat_framework._contract.sections import Bars, Curves, Section
 from omrat_framework._contract.tables import Adjustment, CausationTable
 from omrat_framework._engine.case import Case
-from omrat_framework._engine.scheduler import Needed
 from omrat_framework._engine.workers import Workers
 from omrat_framework._geometry.obstacles import DepthArea, Feature, Structure
 from omrat_framework._results.results import Results
@@ -74,6 +76,7 @@ __all__ = [
     "Lane",
     "Lateral",
     "Leg",
+    "Method",
     "Mixture",
     "Movement",
     "Needed",
@@ -82,6 +85,8 @@ __all__ = [
     "PluginError",
     "Plugins",
     "Pool",
+    "Rescue",
+    "Rescues",
     "Results",
     "Route",
     "Scenario",

@@ -10,12 +10,16 @@ from typing import Any, TypeVar
 import click
 
 from omrat_framework._base.figures import frequency, return_period
+from omrat_framework._base.notices import gathered
 from omrat_framework._base.options import configure
 from omrat_framework._base.overrides import as_layer, parse_assignment
 from omrat_framework._engine.workers import MAX_JOBS, Progress
+from omrat_framework._study.convert import check_target
 
 __all__ = [
+    "check_target",
     "frequency",
+    "gathered",
     "options_from",
     "progress_bar",
     "return_period",

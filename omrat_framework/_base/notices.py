@@ -48,10 +48,15 @@ def collecting() -> Iterator[list[Notice]]:
 
 
 @contextmanager
-def gathered() -> Iterator[None]:
-    """Hold back the warnings given inside, so that outside a run they are counted too."""
+def gathered() -> Iterator[list[str]]:
+    """Hold back the warnings given inside, and then pass them on, counted.
+
+    Once the block has ended, the list that it yields has them as lines of text.
+    """
+    lines: list[str] = []
     with collecting() as notices:
-        yield
+        yield lines
+    lines += counted(notices)
     replay(notices)
 
 

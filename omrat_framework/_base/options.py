@@ -1,6 +1,8 @@
 """Options: declared once on an attrs class, then validated and described from that."""
 
 import math
+import numbers
+import re
 import types
 import typing
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -9,6 +11,7 @@ from pathlib import Path
 from typing import Any, Literal, TypeVar, cast, get_args, get_origin
 
 import attrs
+import numpy as np
 
 from omrat_framework._base.errors import InputError, located, suggest
 from omrat_framework._base.frozen import FrozenMap, freeze
@@ -50,11 +53,29 @@ def option(
     """
     return attrs.field(
         default=default,
-        converter=freeze,
+        converter=attrs.Converter(_as_declared, takes_field=True),
         validator=_check_bounds,
         kw_only=True,
         metadata={Spec: Spec(help, unit, minimum, maximum, above)},
     )
+
+
+def _as_declared(value: Any, field: Any) -> Any:
+    """Frozen, and as floats where floats are declared, so that 1 and 1.0 mean the same."""
+    return _floated(freeze(value)) if _holds_floats(field.type) else freeze(value)
+
+
+@cache
+def _holds_floats(hint: Any) -> bool:
+    return {"float", "int"} & set(re.findall(r"\w+", str(hint))) == {"float"}
+
+
+def _floated(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return FrozenMap({key: _floated(item) for key, item in value.items()})
+    if isinstance(value, tuple):
+        return tuple(map(_floated, value))
+    return float(value) if isinstance(value, numbers.Real) else value
 
 
 def _check_bounds(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
@@ -128,6 +149,14 @@ def _convert(hint: Any, node: Node, spec: Spec, current: Any) -> Any:
     members = alternatives(hint)
     if node.blank and type(None) in get_args(hint):
         return None
+    foreign = not isinstance(node.value, Mapping | Sequence | numbers.Number | None)
+    for member in members:  # one may take a Python object that has no form in a file
+        if (
+            foreign
+            and hasattr(member, "adopt")
+            and (adopted := member.adopt(node.value)) is not None
+        ):
+            return adopted
     hint = members[0] if len(members) == 1 else _tagged(members, node, current)
     origin, arguments = get_origin(hint), get_args(hint)
     if attrs.has(hint):
@@ -186,6 +215,8 @@ def plain(value: Any) -> Any:
     """Options and settings as JSON can hold them."""
     if isinstance(value, Node):
         return plain(value.value)
+    if hasattr(value, "described"):
+        return value.described()
     if attrs.has(type(value)):
         return {
             field.name: plain(getattr(value, field.name)) for field in attrs.fields(type(value))
@@ -197,4 +228,6 @@ def plain(value: Any) -> Any:
         }
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
     return value.as_posix() if isinstance(value, Path) else value

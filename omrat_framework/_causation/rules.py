@@ -1,9 +1,9 @@
 """From a study's causation settings to a factor for each kind and a list of rules."""
 
 import difflib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -44,6 +44,22 @@ class Rule(NamedTuple):
     table: str
     source: str
     factors: Mapping[str, float]  # by kind, if the rule replaces the factor
+    inner: tuple[Any, ...] = ()  # the rules of the table that this rule names
+
+    def covers(self, kind: Kind) -> bool:
+        named = [folded(name) for name in self.adjustment.kinds]
+        if self.adjustment.table is not None:
+            return (not named or kind.name in named) and (
+                kind.name in self.factors or any(rule.covers(kind) for rule in self.inner)
+            )
+        return kind.name in named if named else kind.adjustable
+
+
+def flattened(rules: Iterable[Rule]) -> Iterator[Rule]:
+    """Each rule, followed by those of the table that it names."""
+    for rule in rules:
+        yield rule
+        yield from flattened(rule.inner)
 
 
 @attrs.frozen
@@ -58,6 +74,11 @@ class Causation:
         """The adjustments that were chosen by name, which outlast a change of table."""
         return [rule.adjustment.name for rule in self.rules if rule.table == BY_NAME]
 
+    def zones(self, kind: Kind) -> tuple[str, ...]:
+        """The areas, as WKT, that the factor of a kind depends on."""
+        areas = (rule.adjustment.area for rule in flattened(self.rules) if rule.covers(kind))
+        return tuple(dict.fromkeys(area for area in areas if area))
+
 
 class _Loaded(NamedTuple):
     table: CausationTable
@@ -68,7 +89,8 @@ class _Loaded(NamedTuple):
 def resolve_causation(carried: Node, layers: Sequence[Node], plugins: Plugins) -> Causation:
     """`carried` is the scenario file's own table, and `layers` the `[causation]` sections.
 
-    Among the adjustments of `carried`, a name stands for a published one, as in a study.
+    Among the adjustments of `carried`, a name stands for a published one, as in a study. Its
+    `tables` hold those that its rules name, since the files that they came from may be gone.
     """
     named = Node(None)
     entries = carried.get("adjustments").items()
@@ -87,12 +109,13 @@ def resolve_causation(carried: Node, layers: Sequence[Node], plugins: Plugins) -
             source = f"Set in {Path(layer.file).name or 'the settings'}"
             table = CausationTable(name="settings", source=source, factors=settings.factors)
             changes.insert(0, _Loaded(table, layer, True))
-    resolver = _Resolver(plugins)
+    resolver = _Resolver(plugins, carried.get("tables").entries())
     if not named.blank:
         chain = resolver.chain(named)
     else:
         chain = resolver.chain(Node(DEFAULT_TABLE))
         values = {folded(key): x.value for key, x in carried.entries().items()}
+        values.pop("tables", None)
         values["adjustments"] = [x.value for x in entries if not isinstance(x.value, str)]
         if any(values.values()):
             own = {"name": "scenario file", "source": Path(carried.file).name or "The scenario"}
@@ -111,8 +134,9 @@ def resolve_causation(carried: Node, layers: Sequence[Node], plugins: Plugins) -
 
 
 class _Resolver:
-    def __init__(self, plugins: Plugins) -> None:
-        self.plugins = plugins
+    def __init__(self, plugins: Plugins, stored: Mapping[str, Node]) -> None:
+        self.plugins, self._stored = plugins, stored
+        self._depth = 0
         self.files: list[Path] = []
 
     def chain(self, name: Node) -> list[_Loaded]:
@@ -131,6 +155,8 @@ class _Resolver:
     def _load(self, name: Node) -> _Loaded:
         if isinstance(name.value, CausationTable):
             return _Loaded(name.value, name, True)
+        if stored := self._stored.get(name.text()):
+            return _Loaded(configure(CausationTable, stored), stored, False)
         registered = {folded(known) for known in self.plugins.all(CausationTable)}
         path = name.path()
         if folded(name.text()) in registered or not (path.suffix or path.is_file()):
@@ -157,21 +183,24 @@ class _Resolver:
         ]
 
     def rule(self, adjustment: Adjustment, table: str, source: str, node: Node) -> Rule:
-        factors = {}
+        factors, inner = {}, []
         if adjustment.factor is not None:
             factors = dict.fromkeys(self.plugins.kinds, adjustment.factor)
         if adjustment.table is not None:
             name = Node(adjustment.table, node.file, f"adjustment {adjustment.name!r}", node.folder)
             chain = self.chain(name)
-            if any(loaded.table.adjustments for loaded in chain):
+            if self._depth > _MAX_DEPTH:
                 raise name.error(
-                    f"the table {adjustment.table!r} has adjustments of its own",
-                    "Move them into this file, with the selectors they need.",
+                    f"rules name each other's tables in a circle, or more than {_MAX_DEPTH} deep",
+                    "Let the last table have no rule that names a table.",
                 )
+            self._depth += 1
+            inner = [rule for loaded in reversed(chain) for rule in self.rules(loaded)]
+            self._depth -= 1
             found = self.factors(chain).items()
             factors = {kind: factor.value for kind, factor in found if factor.table}
             source = adjustment.source or chain[0].table.source
-        return Rule(adjustment, table, source, factors)
+        return Rule(adjustment, table, source, factors, tuple(inner))
 
     def _check_kinds(self, names: Iterable[str], file: str, place: str) -> None:
         """A near miss is a misspelling. Anything else may belong to a model not installed here."""

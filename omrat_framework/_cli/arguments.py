@@ -49,6 +49,9 @@ def plugin_arguments(function: F) -> F:
 def study_arguments(function: F) -> F:
     return _all(
         click.argument("source", metavar="INPUT", type=PATH),
+        click.option(
+            "--method", metavar="NAME|FILE", help="A bundle of settings, such as detailed."
+        ),
         click.option("--causation", metavar="NAME|FILE", help="The causation table."),
         click.option(
             "--models", metavar="A,B", multiple=True, callback=_names, help="Run only these models."

@@ -39,7 +39,7 @@ def run(
     """Compute the accident frequencies of a study or a scenario file."""
     with progress_bar() as progress:
         results = open_study(**study).run(
-            jobs=jobs, executor=executor, scheduler=scheduler, progress=progress
+            jobs=jobs, executor=executor, scheduler=scheduler, progress=progress, eager=True
         )
         written = results.write(out)
     for line in results.warnings:

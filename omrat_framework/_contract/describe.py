@@ -8,7 +8,7 @@ import attrs
 
 from omrat_framework._base.options import Spec, alternatives, default_of, fields, plain
 from omrat_framework._contract.hooks import SORTS
-from omrat_framework._contract.records import AccidentModel, Format, Record
+from omrat_framework._contract.records import AccidentModel, Format, Method, Record
 from omrat_framework._contract.registry import Plugins
 from omrat_framework._contract.tables import Adjustment, CausationTable
 
@@ -66,7 +66,7 @@ def options_of(cls: type, prefix: str = "") -> Iterator[dict[str, Any]]:
             "default": None if default is attrs.NOTHING else plain(default),
         }
         for member in alternatives(hint):
-            inner = get_args(member)[0] if get_origin(member) is tuple else member
+            inner = get_args(member)[0] if get_origin(member) in (tuple, Sequence) else member
             if attrs.has(inner):
                 yield from options_of(
                     inner, f"{prefix}{field.name}{'' if inner is member else '[]'}."
@@ -95,6 +95,8 @@ def _entry(record: Any, plugins: Plugins) -> dict[str, Any]:
     entry |= {"help": record.help, "source": record.source}
     if isinstance(record, AccidentModel):
         entry |= {"kinds": plain(record.kinds), "needs": record.needs, "layers": record.layers}
+    if isinstance(record, Method):
+        entry |= {"extends": record.extends, "settings": plain(record.settings)}
     if isinstance(record, Format):
         entry |= {
             "suffixes": record.suffixes,

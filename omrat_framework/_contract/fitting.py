@@ -11,7 +11,8 @@ from omrat_framework._base.errors import blamed
 from omrat_framework._base.node import Node
 from omrat_framework._base.notices import warn
 from omrat_framework._base.options import configure, option
-from omrat_framework._contract.records import DistributionFitter, call
+from omrat_framework._contract.calling import call
+from omrat_framework._contract.records import DistributionFitter
 from omrat_framework._contract.registry import Plugins
 from omrat_framework._scenario.lateral import Lateral
 from omrat_framework._scenario.legs import Flow, Lane
@@ -45,7 +46,10 @@ class FitOptions:
                 fitter.fit, offsets=offsets, gate=(-half, half), options=options, where=str(lane)
             )
             if not isinstance(lateral, Lateral):
-                raise TypeError("fit must return a Lateral")
+                raise TypeError(
+                    f"fit must return a Lateral, not {type(lateral).__name__}. Put a Normal or a "
+                    "Uniform in a mixture, as Mixture([Normal(mean, std)])"
+                )
             inside = float(lateral.mass(-half, half))
             expected = lateral.mass(-half, offsets) / inside
             density = lateral.mass(offsets - 0.005, offsets + 0.005) / 0.01 / inside

@@ -11,7 +11,9 @@ from omrat_framework._contract.records import (
     DistributionFitter,
     Executor,
     Format,
+    Method,
     Output,
+    Rescue,
     Step,
 )
 from omrat_framework._contract.tables import Adjustment, CausationTable
@@ -51,6 +53,18 @@ def omrat_steps() -> Iterable[Step]:
 
 
 @hookspec
+def omrat_rescues() -> Iterable[Rescue]:
+    """Whatever may save a drifting ship."""
+    return ()
+
+
+@hookspec
+def omrat_methods() -> Iterable[Method]:
+    """Bundles of settings that a study can choose by name."""
+    return ()
+
+
+@hookspec
 def omrat_analyses() -> Iterable[Analysis]:
     """What to work out from the results."""
     return ()
@@ -82,6 +96,8 @@ SORTS: dict[type, tuple[str, str]] = {
     DistributionFitter: ("omrat_distribution_fitters", "fitter"),
     Format: ("omrat_formats", "format"),
     Step: ("omrat_steps", "step"),
+    Rescue: ("omrat_rescues", "rescue"),
+    Method: ("omrat_methods", "method"),
     Analysis: ("omrat_analyses", "analysis"),
     Output: ("omrat_outputs", "output"),
     Executor: ("omrat_executors", "executor"),

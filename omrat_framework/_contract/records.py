@@ -1,48 +1,19 @@
-"""What hooks yield: small named records that a study picks by name.
+"""What hooks yield: small named records that a study picks by name."""
 
-The functions in a record are called by keyword, and need only name the arguments they use, as
-with pluggy's hooks. So later releases can offer more arguments without breaking a plugin.
-"""
-
-import inspect
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from functools import cache
 from typing import Any, Protocol
 
 import attrs
 
+from omrat_framework._base.frozen import frozen_map
 from omrat_framework._base.node import Node
 from omrat_framework._base.options import NoOptions, configure
+from omrat_framework._contract.calling import call, takes
 from omrat_framework._scenario.lateral import Lateral
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._scenario.sides import USUAL_REMEDY
-
-
-@cache
-def _parameters(function: Callable[..., Any]) -> tuple[inspect.Parameter, ...]:
-    return tuple(inspect.signature(function).parameters.values())
-
-
-def call(function: Callable[..., Any], /, **offered: Any) -> Any:
-    """Call a plugin's function with those of the offered arguments that it names."""
-    parameters = _parameters(function)
-    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
-        return function(**offered)
-    return function(**{p.name: offered[p.name] for p in parameters if p.name in offered})
-
-
-def takes(*offered: str, default: Any = attrs.NOTHING) -> Any:
-    """A field for a function that may name any of these arguments."""
-
-    def check(_: object, field: "attrs.Attribute[Any]", function: Any) -> None:
-        for p in _parameters(function) if function is not None else ():
-            optional = p.default is not p.empty or p.kind in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
-            if p.name not in offered and not optional:
-                raise TypeError(f"{field.name} cannot take {p.name!r}; it may take {offered}")
-
-    return attrs.field(validator=check, default=default)
 
 
 def _names(names: str | Iterable[str]) -> tuple[str, ...]:
@@ -90,7 +61,7 @@ class Kind:
         validator=[_check_name, attrs.validators.not_(attrs.validators.in_(_COLUMNS))]
     )
     causation: float = attrs.field(
-        kw_only=True, validator=[attrs.validators.ge(0), attrs.validators.le(1)]
+        kw_only=True, converter=float, validator=[attrs.validators.ge(0), attrs.validators.le(1)]
     )
     source: str = attrs.field(kw_only=True, validator=attrs.validators.min_len(1))
     label: str = attrs.field(
@@ -104,6 +75,10 @@ class Kind:
     traffic_power: int | None = attrs.field(default=None, kw_only=True)
 
 
+def _kinds(kinds: Iterable[Kind]) -> tuple[Kind, ...]:
+    return tuple(kinds)
+
+
 PARTS = ("legs", "depths", "structures", "features", "area_traffic", "attributes")
 
 
@@ -112,21 +87,30 @@ class AccidentModel(Record):
     """Counts accident candidates. The core applies the causation factors.
 
     `units` lists independent pieces of work, and `compute` yields the `Candidates` and `Detail`
-    of one of them; without `units` it is called once. `needs` names models that must run first.
-    `layers` names extra layers it cannot do without. `reads` names the parts of the scenario
-    that it uses, so that variants which leave those alone can share its results.
+    of one of them. If the model has no `units` function, `compute` is called once.
 
-    `details` holds the names of the costly details that an output has asked for. `compute_many`
-    speeds up sampling: given `draws`, options that differ only in those named in `varies`, it
-    yields `Candidates` on lanes with a row for each draw.
+    `needs` names models that must run first, and `borrows` names models of which only the options
+    are wanted. `layers` names extra layers that the model cannot do without. If the function `when`
+    returns False, the scenario has nothing for this model, and it is skipped without a warning.
+    `reads` names the parts of the scenario that it uses, so that variants which leave those parts
+    alone can share its results.
+
+    `details` holds the names of the costly details that have been asked for. `compute_many` speeds
+    up sampling. It gets `draws`, which are options that differ only in those named in `varies`, and
+    yields `Candidates` with a row for each draw. A kind that it leaves out does not vary. A
+    borrowed option is named as "drifting.repair", and its draws are in `needs["drifting"].draws`.
     """
 
-    kinds: tuple[Kind, ...] = attrs.field(converter=tuple[Kind, ...])
-    compute: Callable[..., Iterable[Any]] = takes("scenario", "options", "unit", "needs", "details")
+    kinds: tuple[Kind, ...] = attrs.field(converter=_kinds)
+    compute: Callable[..., Iterable[Any]] = takes(
+        "scenario", "options", "unit", "needs", "details", "rescues"
+    )
     compute_many: Callable[..., Iterable[Any]] | None = takes(
-        "scenario", "options", "unit", "draws", default=None
+        "scenario", "options", "unit", "draws", "needs", "rescues", default=None
     )
     varies: tuple[str, ...] = attrs.field(converter=_names, default=())
+    when: Callable[..., bool] | None = takes("scenario", default=None)
+    borrows: tuple[str, ...] = attrs.field(converter=_names, default=())
     units: Callable[..., Iterable[Any]] | None = takes("scenario", "options", default=None)
     needs: tuple[str, ...] = attrs.field(converter=_names, default=())
     layers: tuple[str, ...] = attrs.field(converter=_names, default=())
@@ -189,26 +173,65 @@ class Step(Record):
 
 
 @attrs.frozen(eq=False, kw_only=True)
+class Rescue(Record):
+    """Something that may save a drifting ship before it hits, such as a tug.
+
+    `chance` gets n hits: the `place` of each, as (n, 2) in the scenario's frame, and the
+    `time_adrift` before each, as (n,) in seconds. It returns the chance of rescue for each hit, as
+    (n,), or for each hit and each class of `ships`, as (n, classes).
+    """
+
+    chance: Callable[..., Any] = takes("ships", "place", "time_adrift", "options", "scenario")
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Method(Record):
+    """A bundle of `settings`, shaped like a study's, that a study picks by name.
+
+    `extends` names another method, whose settings come first.
+    """
+
+    settings: Mapping[str, Any] = attrs.field(converter=frozen_map)
+    extends: str = ""
+
+
+@attrs.frozen(eq=False, kw_only=True)
 class Output(Record):
     """Writes one file of results: on every run, or if it is not a `default` one, on request.
 
-    `details` names costly details that models should publish for it.
+    With a `filename` of None, `path` is the folder, and it may write any number of files there.
+    `details` names costly details that models should publish for it. A file that was changed after
+    it was written is never replaced, unless `wrote` says that it holds nothing of the user's.
+
+    One that draws may also have `figure`, for `Results.plot`, and `preview`, which returns the
+    page that `omrat check --report` writes.
     """
 
-    filename: str = attrs.field(validator=attrs.validators.matches_re(r"\w[\w.-]*"))
+    filename: str | None = attrs.field(
+        validator=attrs.validators.optional(attrs.validators.matches_re(r"\w[\w.-]*"))
+    )
     write: Callable[..., None] = takes("results", "path", "options")
     default: bool = True
     for_variants: bool = True
     details: tuple[str, ...] = attrs.field(converter=_names, default=())
+    wrote: Callable[..., bool] | None = takes("path", default=None)
+    figure: Callable[..., Any] | None = takes("results", "kind", default=None)
+    preview: Callable[..., str] | None = takes(
+        "title", "scenarios", "warnings", "options", default=None
+    )
 
 
 @attrs.frozen(eq=False, kw_only=True)
 class Analysis(Record):
-    """Works on finished results, and returns entries for `summary.json`.
+    """Works on finished results, and returns entries by key.
+
+    A `Table`, `Curves`, `Bars` or `Section` is shown in the report, and a table is also written as
+    CSV. Any other entry goes into `summary.json`.
 
     It runs when the study has a section of its name, or always if it is a `default` one, and for
     each variant too. `case` is this run and `base` the base case, which alone has `variants`.
     `check` can refuse its options before any model runs; `value` works as `Case.value` does.
+    `details` names costly details that models should publish for it.
     """
 
     run: Callable[..., Mapping[str, Any]] = takes(
@@ -216,6 +239,7 @@ class Analysis(Record):
     )
     check: Callable[..., None] | None = takes("options", "value", default=None)
     default: bool = False
+    details: tuple[str, ...] = attrs.field(converter=_names, default=())
 
 
 class Pool(Protocol):

@@ -190,7 +190,12 @@ def _offers(plugin: object) -> list[Any]:
                 continue
             raise ValueError(f"unknown hook {caller.name!r}. {suggest(caller.name, known)}")
         sorts = tuple(sort for sort, (hook, _) in hooks.SORTS.items() if hook == caller.name)
-        for result in caller():
+        if not (results := caller()):
+            raise TypeError(
+                f"{caller.name} returned nothing. Put yield before each {sorts[0].__name__}, "
+                "or return () if there is none"
+            )
+        for result in results:
             for record in [result] if isinstance(result, sorts) else result:
                 if not isinstance(record, sorts):
                     raise TypeError(f"{caller.name} must yield {sorts[0].__name__} records")

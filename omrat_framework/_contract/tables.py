@@ -1,6 +1,6 @@
 """Causation tables and adjustments. A plugin yields them; a TOML file has the same fields."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import attrs
 
@@ -19,8 +19,10 @@ class Adjustment(Selection):
     divide_by: float | None = option(None, help="Divide the factor.", minimum=1e-6)
     factor: float | None = option(None, help="Replace the table's factor.", minimum=0, maximum=1)
     table: str | None = option(None, help="Take the factors from this table: a name or a file.")
-    kinds: tuple[str, ...] = option((), help="Only these kinds. Drifting is changed only if named.")
-    area: str | None = option(None, help="Only inside this WKT polygon of longitude and latitude.")
+    kinds: Sequence[str] = option((), help="Only these kinds. Drifting is changed only if named.")
+    area: str | None = option(
+        None, help="Only accidents inside this WKT polygon of longitude and latitude."
+    )
 
     def __attrs_post_init__(self) -> None:
         if [self.multiply_by, self.divide_by, self.factor, self.table].count(None) != 3:
@@ -41,7 +43,7 @@ class CausationTable:
     extends: str | None = option(None, help="The table, a name or a file, that fills the gaps.")
     factors: Mapping[str, float] = option({}, help="Factors by kind.", minimum=0, maximum=1)
     sources: Mapping[str, str] = option({}, help="Sources by kind, where they differ.")
-    adjustments: tuple[Adjustment, ...] = option((), help="Rules, applied in order.")
+    adjustments: Sequence[Adjustment] = option((), help="Rules, applied in order.")
 
     def __attrs_post_init__(self) -> None:
         if not self.source.strip():

@@ -4,9 +4,9 @@ from typing import Any
 
 from omrat_framework._base.errors import blamed, located
 from omrat_framework._base.notices import Notice, collecting, replay
-from omrat_framework._contract.records import call
+from omrat_framework._contract.calling import call
 from omrat_framework._contract.registry import Plugins
-from omrat_framework._engine.setup import Setup, StepUse
+from omrat_framework._engine.setup import Setup, Use
 from omrat_framework._scenario.gaps import fill_gaps
 from omrat_framework._scenario.scenario import Scenario
 
@@ -31,10 +31,10 @@ class Pipeline:
             replay(entry[2])
         return scenario
 
-    def _apply(self, use: StepUse, scenario: Scenario) -> Scenario:
-        with blamed(self.plugins.culprit(use.step)), located(use.node.file, use.node.place):
+    def _apply(self, use: Use, scenario: Scenario) -> Scenario:
+        with blamed(self.plugins.culprit(use.record)), located(use.node.file, use.node.place):
             changed = call(
-                use.step.apply, scenario=scenario, options=use.options, plugins=self.plugins
+                use.record.apply, scenario=scenario, options=use.options, plugins=self.plugins
             )
             if not isinstance(changed, Scenario):
                 raise TypeError("apply must return a Scenario")

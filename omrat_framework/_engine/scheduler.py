@@ -4,24 +4,19 @@ import graphlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-import attrs
-
 from omrat_framework._base.errors import PluginError, blamed
 from omrat_framework._base.notices import collecting
 from omrat_framework._base.table import Table
-from omrat_framework._contract.findings import Findings, gather
-from omrat_framework._contract.records import AccidentModel, Kind, call
+from omrat_framework._contract.blocks import Findings, gather
+from omrat_framework._contract.calling import asks_for, call
+from omrat_framework._contract.findings import BY_CLASS, Needed
+from omrat_framework._contract.records import AccidentModel, Kind
+from omrat_framework._contract.registry import Plugins
+from omrat_framework._contract.rescues import Rescues
+from omrat_framework._engine.setup import Setup
 from omrat_framework._engine.workers import Workers
-from omrat_framework._results.rows import tidy
+from omrat_framework._results.rows import Rows, tidy
 from omrat_framework._scenario.scenario import Scenario
-
-
-@attrs.frozen
-class Needed:
-    """What a model gets of one it needs: the results table without prices, and the details."""
-
-    table: Table
-    details: Mapping[str, Table]
 
 
 class _Job(NamedTuple):
@@ -32,19 +27,21 @@ class _Job(NamedTuple):
     units: list[Any]
     needs: dict[str, Needed]
     details: frozenset[str]
+    rescues: Rescues
 
 
 class Scheduler:
     """Remembers what it has computed, so that variants share the work they have in common."""
 
-    def __init__(self, workers: Workers, details: frozenset[str] = frozenset()) -> None:
-        self.details = details
+    def __init__(self, workers: Workers) -> None:
         self.plugins, self.workers = workers.plugins, workers
-        self.done: list[tuple[list[Any], Findings]] = []
+        self.done: list[tuple[list[Any], frozenset[str], Findings]] = []
 
-    def run(self, scenario: Scenario, models: Mapping[str, Any]) -> dict[str, Findings]:
-        """The findings of each model, given their options by name."""
-        records = {name: self.plugins.get(AccidentModel, name) for name in models}
+    def run(
+        self, scenario: Scenario, setup: Setup, details: frozenset[str] = frozenset()
+    ) -> dict[str, Findings]:
+        """The findings of each model, with the costly `details` that are asked for."""
+        records = {name: self.plugins.get(AccidentModel, name) for name in setup.models}
         order = graphlib.TopologicalSorter({name: model.needs for name, model in records.items()})
         try:
             order.prepare()
@@ -53,47 +50,45 @@ class Scheduler:
         found: dict[str, Findings] = {}
         keys: dict[str, list[Any]] = {}
         while order.is_active():
-            ready = sorted(order.get_ready())
-            for name in ready:
+            new = {}
+            for name in (ready := sorted(order.get_ready())):
                 model = records[name]
-                parts = [getattr(scenario, part) for part in model.reads]
-                keys[name] = [
-                    name,
-                    models[name],
-                    scenario.frame,
-                    parts,
-                    [keys[n] for n in model.needs],
-                ]
-                found.update((name, findings) for key, findings in self.done if key == keys[name])
-            new = [(records[name], models[name]) for name in ready if name not in found]
-            for name, findings in self._compute(scenario, new, found).items():
-                found[name] = findings
-                self.done.append((keys[name], findings))
+                keys[name] = [*_inputs(model, scenario, setup), [keys[n] for n in model.needs]]
+                # A rule with an area must know where each class has its accidents.
+                zoned = any(map(setup.causation.zones, model.kinds))
+                wanted = details | {BY_CLASS} if zoned else details
+                known = (x for key, had, x in self.done if wanted <= had and key == keys[name])
+                if findings := next(known, None):
+                    found[name] = findings
+                else:
+                    new[model] = wanted
+            for model, findings in self._compute(scenario, setup, new, found).items():
+                found[model.name] = findings
+                self.done.append((keys[model.name], new[model], findings))
             order.done(*ready)
-        return {name: found[name] for name in models}
+        return {name: found[name] for name in setup.models}
 
     def _compute(
         self,
         scenario: Scenario,
-        models: Sequence[tuple[AccidentModel, Any]],
+        setup: Setup,
+        models: Mapping[AccidentModel, frozenset[str]],
         found: Mapping[str, Findings],
-    ) -> dict[str, Findings]:
+    ) -> dict[AccidentModel, Findings]:
         jobs, parts = {}, {}
-        for model, options in models:
-            culprit = self.plugins.culprit(model)
+        rescues = rescues_of(setup, scenario, self.plugins)
+        for model, details in models.items():
+            culprit, options = self.plugins.culprit(model), setup.models[model.name]
             with blamed(culprit), collecting() as notices:
-                units = (
-                    list(call(model.units, scenario=scenario, options=options))
-                    if model.units
-                    else [None]
-                )
-            needs = {}
+                units = units_of(model, scenario, options)
+            needs = borrowed(model, setup)
             for name in model.needs:
                 kinds = [kind.name for kind in self.plugins.get(AccidentModel, name).kinds]
-                table = tidy(found[name].blocks, scenario, kinds)
-                needs[name] = Needed(table, found[name].detail_tables())
+                rows = [Rows.unpriced(scenario, block) for block in found[name].blocks]
+                table = tidy(rows, kinds, priced=False)
+                needs[name] = Needed(table, found[name].detail_tables(), setup.models[name])
             jobs[model.name] = _Job(
-                culprit, model.compute, model.kinds, options, units, needs, self.details
+                culprit, model.compute, model.kinds, options, units, needs, details, rescues
             )
             parts[model.name] = [Findings([], [], notices)]
         items = [(name, index) for name, job in jobs.items() for index in range(len(job.units))]
@@ -101,19 +96,53 @@ class Scheduler:
         # Joined in the order of the units, so sums do not depend on which worker was first.
         for index, (name, _) in enumerate(items):
             parts[name].append(results[index])
-        return {name: Findings.join(findings) for name, findings in parts.items()}
+        return {model: Findings.join(parts[model.name]) for model in models}
+
+
+def units_of(model: AccidentModel, scenario: Scenario, options: Any) -> list[Any]:
+    if model.units is None:
+        return [None]
+    if (units := call(model.units, scenario=scenario, options=options)) is None:
+        raise TypeError("units returned nothing. Return or yield the pieces of work")
+    return list(units)
+
+
+def rescues_of(setup: Setup, scenario: Scenario, plugins: Plugins) -> Rescues:
+    uses = [(plugins.culprit(use.record), use.record, use.options) for use in setup.rescues]
+    return Rescues(scenario, uses)
+
+
+def borrowed(model: AccidentModel, setup: Setup, draws: Sequence[Setup] = ()) -> dict[str, Needed]:
+    return {
+        name: Needed(Table({}), {}, setup.all_models[name], [x.all_models[name] for x in draws])
+        for name in model.borrows
+        if name in setup.all_models
+    }
+
+
+def _inputs(model: AccidentModel, scenario: Scenario, setup: Setup) -> list[Any]:
+    """All that a model's findings depend on, but for the models that it needs."""
+    return [
+        model.name,
+        setup.models[model.name],
+        scenario.frame,
+        [getattr(scenario, part) for part in model.reads],
+        [setup.all_models.get(name) for name in model.borrows],
+        setup.rescues if asks_for(model.compute, "rescues") else (),
+    ]
 
 
 def _run_unit(shared: tuple[Scenario, dict[str, _Job]], item: tuple[str, int]) -> Findings:
     scenario, job = shared[0], shared[1][item[0]]
     with blamed(job.culprit), collecting() as notices:
-        unit = job.units[item[1]]
         yielded = call(
             job.compute,
             scenario=scenario,
             options=job.options,
-            unit=unit,
+            unit=job.units[item[1]],
             needs=job.needs,
             details=job.details,
+            rescues=job.rescues,
         )
-        return gather(yielded, job.kinds, scenario)._replace(notices=notices)
+        findings = gather(yielded, job.kinds, scenario, BY_CLASS in job.details)
+        return findings._replace(notices=notices)

@@ -1,18 +1,25 @@
 """Where units of work run: in this process, in several, or on an executor plugin."""
 
 import inspect
+import os
 import pickle
 import sys
+import threading
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from typing import Any, Self
 
 from omrat_framework._base.errors import InputError, PluginError
 from omrat_framework._base.notices import Notice, collecting, replay
-from omrat_framework._contract.records import Executor, Pool, call
+from omrat_framework._contract.calling import call
+from omrat_framework._contract.records import Executor, Pool
 from omrat_framework._contract.registry import Plugins
 
 MAX_JOBS = 1024
+_MOST_UNASKED = 8  # processes; each holds a copy of the scenario
+_CHUNKS = 100  # for each process
+_PROBE = 0.2  # seconds of work from which the rest is estimated
 
 Progress = Callable[[str, float, int], None]
 """Told what is being done, how many units are finished, and how many there are."""
@@ -23,6 +30,7 @@ class Workers:
 
     Work stays in this process, unless `jobs` asks for more processes or `executor` names a plugin.
     `scheduler` is the address of a cluster for that executor, which is then dask by default.
+    With `eager` and none of those, work that proves long is spread over this machine's cores.
     """
 
     def __init__(
@@ -33,6 +41,7 @@ class Workers:
         executor: str | None = None,
         scheduler: str | None = None,
         progress: Progress | None = None,
+        eager: bool = False,
     ) -> None:
         if jobs is not None and not 1 <= jobs <= MAX_JOBS:
             raise InputError(f"{jobs} is out of range", f"Give 1 to {MAX_JOBS}.", place="jobs")
@@ -42,6 +51,7 @@ class Workers:
         )
         self._progress: Progress = progress or (lambda *_: None)
         self._pool: Pool | None = _Processes(jobs, plugins) if jobs and jobs > 1 else None
+        self._spare = _cores() if eager and jobs is None else 1
         self._stack = ExitStack()
 
     def __enter__(self) -> Self:
@@ -78,12 +88,42 @@ class Workers:
         self, what: str, function: Callable[..., Any], shared: Any, items: Sequence[Any]
     ) -> Iterator[tuple[int, Any]]:
         ticks = "tick" in inspect.signature(function).parameters
+        start, spare = time.perf_counter(), self._spare
         for index, item in enumerate(items):
+            spent, left = time.perf_counter() - start, len(items) - index
+            if (
+                spare > 1
+                and left > 1
+                and index
+                and spent > _PROBE
+                and spent / index * left > _worth_it()
+            ):
+                pool, spare = _Processes(spare, self.plugins), 1
+                if pool.can_take((function, shared), items):
+                    rest = pool.map(_noted, (function, shared), items[index:])
+                    yield from ((index + number, outcome) for number, outcome in rest)
+                    return
 
             def tick(share: float, index: int = index) -> None:
                 self._progress(what, index + min(share, 0.99), len(items))
 
             yield index, _noted((function, shared), item, **({"tick": tick} if ticks else {}))
+
+
+def _cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_UNASKED)
+
+
+def _start_method() -> str:
+    """A fork copies no threads, so a lock that one of them holds would never be released."""
+    threaded = threading.active_count() > 1 or "duckdb" in sys.modules
+    return "fork" if sys.platform == "linux" and not threaded else "spawn"
+
+
+def _worth_it() -> float:
+    """The seconds of work that pay for starting processes."""
+    return 1.0 if _start_method() == "fork" else 8.0
 
 
 def _noted(
@@ -97,24 +137,31 @@ class _Processes:
     def __init__(self, jobs: int, plugins: Plugins) -> None:
         self._jobs, self._plugins = jobs, plugins
 
+    def can_take(self, *work: Any) -> bool:
+        try:
+            self._plugins.pack(work)
+        except PluginError:
+            return False
+        return True
+
     def map(
         self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
     ) -> Iterator[tuple[int, Any]]:
         import multiprocessing
-        import threading
         from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
 
-        # A fork copies no threads, so a lock that one of them holds would never be released.
-        threaded = threading.active_count() > 1 or "duckdb" in sys.modules
-        context = (
-            multiprocessing.get_context("spawn") if threaded else multiprocessing.get_context()
-        )
+        context = multiprocessing.get_context(_start_method())
         payload = self._plugins.pack((function, shared))
         pool = ProcessPoolExecutor(min(self._jobs, len(items)), context, _start, (payload,))
         try:
-            futures = {pool.submit(_work, item): index for index, item in enumerate(items)}
+            # Thousands of small units would spend their time in the queue.
+            size = len(items) // (_CHUNKS * self._jobs) + 1
+            futures = {
+                pool.submit(_work, items[first : first + size]): first
+                for first in range(0, len(items), size)
+            }
             for future in as_completed(futures):
-                yield futures.pop(future), future.result()
+                yield from enumerate(future.result(), futures.pop(future))
         except BrokenExecutor as error:
             raise PluginError(
                 "A worker died. It may have run out of memory, or the script that started it may "
@@ -131,6 +178,6 @@ def _start(payload: bytes) -> None:
     _held[:] = pickle.loads(payload)
 
 
-def _work(item: Any) -> Any:
+def _work(items: Sequence[Any]) -> list[Any]:
     function, shared = _held
-    return function(shared, item)
+    return [function(shared, item) for item in items]

@@ -7,6 +7,7 @@ from shapely.geometry.base import BaseGeometry
 from omrat_framework._base.frozen import Array, Floats, Ints, ranges
 
 STRETCH = 250.0  # metres, at most
+_DOT = 1.0  # metres; the radius that a point is given, so that it has an outline
 
 
 class Outline:
@@ -17,7 +18,8 @@ class Outline:
 
     def __init__(self, geometry: BaseGeometry) -> None:
         parts = shapely.get_parts(shapely.get_parts(geometry))
-        rings = shapely.get_rings(parts)
+        dots = shapely.get_dimensions(parts) == 0
+        rings = shapely.get_rings(np.append(parts, shapely.buffer(parts[dots], _DOT, quad_segs=2)))
         lines = parts[shapely.get_dimensions(parts) == 1]
         self.points, self.ring = shapely.get_coordinates(np.append(rings, lines), return_index=True)
         steps = np.hypot(*np.diff(self.points, axis=0).T) * (np.diff(self.ring) == 0)
@@ -31,20 +33,31 @@ class Outline:
         starts = self.stations[self._first] + length[ring] * piece / pieces[ring]
         self._cuts = np.append(starts, self.stations[-1:])
 
+    @property
+    def length(self) -> float:
+        return float(self._cuts[-1]) if len(self._cuts) else 0.0
+
     def spread(self, begin: Floats, end: Floats, weight: Floats) -> tuple[Ints, Floats]:
         """Share weights, each even from station `begin` to `end`, among the stretches."""
-        count = len(self._cuts) - 1
-        if count < 1:
-            return np.empty(0, np.intp), np.empty(0)
-        begin = np.clip(begin, 0, self._cuts[-1] - 1e-6)
-        end = np.clip(end, begin + 1e-6, None)
-        first = np.clip(np.searchsorted(self._cuts, begin, "right") - 1, 0, count - 1)
-        item, stretch = ranges(first, np.clip(np.searchsorted(self._cuts, end), first + 1, count))
-        low = np.maximum(begin[item], self._cuts[stretch])
-        inside = np.maximum(np.minimum(end[item], self._cuts[stretch + 1]) - low, 1e-12)
-        totals = np.bincount(stretch, inside / np.bincount(item, inside)[item] * weight[item])
-        used = np.flatnonzero(totals)
-        return used, np.asarray(totals[used], float)
+        return spread(self._cuts, begin, end, weight)
+
+    def ends(self, stretches: Ints) -> tuple[Floats, Floats]:
+        return self._cuts[stretches], self._cuts[stretches + 1]
+
+    def cells(self, borders: BaseGeometry) -> tuple[Floats, Ints, Floats]:
+        """The stretches, cut again where `borders` cross them.
+
+        Returns the stations of all cuts, and the stretch and the middle of each cell.
+        """
+        rings = shapely.linestrings(self.points, indices=self.ring)
+        first = self.stations[np.flatnonzero(np.diff(self.ring, prepend=-1))]
+        met, ring = shapely.get_coordinates(rings & borders, return_index=True)
+        along = first[ring] + shapely.line_locate_point(rings[ring], shapely.points(met))
+        cuts = np.unique(np.append(self._cuts, along))
+        middles = (cuts[:-1] + cuts[1:]) / 2
+        points = np.column_stack([np.interp(middles, self.stations, x) for x in self.points.T])
+        stretch = np.searchsorted(self._cuts[:-1], middles, "right") - 1
+        return cuts, stretch, points
 
     def stretches(self, numbers: Ints) -> Array:
         """The stretches with these numbers, as LineStrings."""
@@ -62,3 +75,24 @@ class Outline:
             share = ((station - self.stations[edge]) / step)[:, None]
             points[at] = self.points[edge] + share * (self.points[edge + 1] - self.points[edge])
         return np.asarray(shapely.linestrings(points, indices=line))
+
+
+def spread(cuts: Floats, begin: Floats, end: Floats, weight: Floats) -> tuple[Ints, Floats]:
+    """Share weights, each even from `begin` to `end`, among the cells between rising `cuts`.
+
+    `weight` may have columns. Returns the cells that get any, and what they get.
+    """
+    count = len(cuts) - 1
+    if count < 1:
+        return np.empty(0, np.intp), weight[:0]
+    begin = np.clip(begin, 0, cuts[-1] - 1e-6)
+    end = np.maximum(end, begin + 1e-6)
+    first = np.minimum(np.searchsorted(cuts, begin, "right") - 1, count - 1)
+    item, cell = ranges(first, np.clip(np.searchsorted(cuts, end), first + 1, count))
+    low = np.maximum(begin[item], cuts[cell])
+    inside = np.maximum(np.minimum(end[item], cuts[cell + 1]) - low, 1e-12)
+    part = inside / np.bincount(item, inside)[item]
+    columns = weight.T if weight.ndim == 2 else [weight]
+    totals = np.column_stack([np.bincount(cell, part * column[item]) for column in columns])
+    used = np.flatnonzero(totals.any(axis=1))
+    return used, np.asarray(totals[used] if weight.ndim == 2 else totals[used, 0], float)

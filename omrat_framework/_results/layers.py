@@ -1,15 +1,15 @@
 """Results as map layers, with a column for each kind."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import shapely
 
 from omrat_framework._base.table import Table
-
-if TYPE_CHECKING:
-    from omrat_framework._results.results import Results
+from omrat_framework._results.groupings import Groupings
+from omrat_framework._scenario.scenario import Scenario
 
 
 def _objects(values: Any) -> Any:
@@ -17,7 +17,7 @@ def _objects(values: Any) -> Any:
 
 
 def _frequencies(
-    results: "Results", by_kind: Mapping[str, Mapping[Any, float]], ids: Sequence[Any]
+    results: Groupings, by_kind: Mapping[str, Mapping[Any, float]], ids: Sequence[Any]
 ) -> dict[str, Any]:
     columns = {
         kind: np.array([sums.get(id, 0.0) for id in ids], float) for kind, sums in by_kind.items()
@@ -34,21 +34,25 @@ def _frequencies(
     }
 
 
-def _legs(results: "Results") -> dict[str, Any]:
-    legs = results.scenario.legs
+def _legs(results: Groupings) -> dict[str, Any]:
+    legs = list(results._every(lambda scenario: scenario.legs).values())
+    ships: dict[tuple[str, str], float] = defaultdict(float)
+    for part in results._parts:
+        for lane in part.ledger.scenario.lanes:
+            ships[lane.leg.id, lane.direction] += part.share * lane.ships.count.sum()
     return {
         "id": _objects(leg.id for leg in legs),
         "name": _objects(leg.name for leg in legs),
         "length_m": [leg.length for leg in legs],
-        "forward_ships": [leg.forward.ships.count.sum() for leg in legs],
-        "reverse_ships": [leg.reverse.ships.count.sum() for leg in legs],
+        "forward_ships": [ships[leg.id, "forward"] for leg in legs],
+        "reverse_ships": [ships[leg.id, "reverse"] for leg in legs],
         **_frequencies(results, results.by_leg, [leg.id for leg in legs]),
         "geometry": shapely.linestrings([(leg.start, leg.end) for leg in legs]),
     }
 
 
-def _waypoints(results: "Results") -> dict[str, Any]:
-    waypoints = results.scenario.waypoints
+def _waypoints(results: Groupings) -> dict[str, Any]:
+    waypoints = results._every(lambda scenario: scenario.waypoints).values()
     return {
         "id": _objects(x.id for x in waypoints),
         **_frequencies(results, results.by_waypoint, [x.id for x in waypoints]),
@@ -56,7 +60,22 @@ def _waypoints(results: "Results") -> dict[str, Any]:
     }
 
 
-def _obstacles(results: "Results", obstacles: Sequence[Any]) -> dict[str, Any]:
+def _areas(results: Groupings) -> dict[str, Any]:
+    areas = results._every(lambda scenario: scenario.area_traffic).values()
+    ships: dict[str, float] = defaultdict(float)
+    for part in results._parts:
+        for area in part.ledger.scenario.area_traffic:
+            ships[area.id] += part.share * area.ships.count.sum()
+    return {
+        "id": _objects(x.id for x in areas),
+        "ships_present": np.array([ships[x.id] for x in areas], float),
+        **_frequencies(results, results.by_area, [x.id for x in areas]),
+        "geometry": _objects(x.geometry for x in areas),
+    }
+
+
+def _obstacles(results: Groupings, of: Callable[[Scenario], Iterable[Any]]) -> dict[str, Any]:
+    obstacles = results._every(of).values()
     return {
         "id": _objects(x.id for x in obstacles),
         "layer": _objects(x.layer for x in obstacles),
@@ -67,14 +86,14 @@ def _obstacles(results: "Results", obstacles: Sequence[Any]) -> dict[str, Any]:
     }
 
 
-def _stretches(results: "Results") -> dict[str, Any]:
+def _stretches(results: Groupings) -> dict[str, Any]:
     by_kind: dict[str, dict[Any, float]] = {}
     lines = {}
     names = ("kind", "frequency", "geometry", "obstacle_layer", "obstacle", "stretch")
     for kind, frequency, line, *key in zip(
         *(results.stretches[x].tolist() for x in names), strict=True
     ):
-        by_kind.setdefault(kind, {})[tuple(key)] = frequency
+        by_kind.setdefault(kind, defaultdict(float))[tuple(key)] += frequency
         lines[tuple(key)] = line
     columns = {
         "layer": _objects(key[0] for key in lines),
@@ -88,14 +107,14 @@ def _stretches(results: "Results") -> dict[str, Any]:
     return {name: column[order] for name, column in columns.items()}
 
 
-def map_layers(results: "Results") -> dict[str, Table]:
+def map_layers(results: Groupings) -> dict[str, Table]:
     """Each in drawing order: deep water first, and the worst stretches last."""
-    scenario = results.scenario
     layers = {
         "legs": _legs(results),
         "waypoints": _waypoints(results),
-        "obstacles": _obstacles(results, scenario.chart.obstacles[::-1]),
+        "obstacles": _obstacles(results, lambda scenario: scenario.chart.obstacles[::-1]),
         "stretches": _stretches(results),
     }
-    layers |= {"features": _obstacles(results, scenario.features)} if scenario.features else {}
+    optional = {"features": _obstacles(results, lambda x: x.features), "areas": _areas(results)}
+    layers |= {name: columns for name, columns in optional.items() if len(columns["id"])}
     return {name: Table(columns) for name, columns in layers.items()}

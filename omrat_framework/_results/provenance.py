@@ -22,6 +22,21 @@ class Assumption(NamedTuple):
     source: str  # of the defaults
 
 
+class Change(NamedTuple):
+    """A setting of a method. `replaced_in` names the file or argument that overrides it, if any."""
+
+    key: str
+    value: Any
+    replaced_in: str
+
+
+class MethodUsed(NamedTuple):
+    name: str
+    source: str
+    help: str
+    changes: tuple[Change, ...]
+
+
 def file_hashes(paths: Iterable[Path]) -> dict[str, str]:
     hashes = {}
     for path in (each for named in paths for each in _with_companions(named)):
@@ -35,6 +50,8 @@ def file_hashes(paths: Iterable[Path]) -> dict[str, str]:
 
 def _with_companions(path: Path) -> list[Path]:
     """A shapefile, a grid or a sea chart is more than the one file that is named."""
+    if path.is_dir():
+        return sorted(path.rglob("*"))
     endings = {".shp": ("dbf", "prj"), ".asc": ("prj",), ".000": ("[0-9][0-9][0-9]",)}
     patterns = (f"{glob.escape(path.stem)}.{end}" for end in endings.get(path.suffix.lower(), ()))
     return [path, *sorted(found for pattern in patterns for found in path.parent.glob(pattern))]

@@ -2,58 +2,65 @@
 
 import json
 import re
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any, NamedTuple
 
 from omrat_framework._base.errors import InputError, blamed
+from omrat_framework._base.notices import gathered
+from omrat_framework._base.ownership import RECORD
 from omrat_framework._base.staging import staged
-from omrat_framework._contract.records import Output, call
-
-if TYPE_CHECKING:
-    from omrat_framework._results.results import Results
+from omrat_framework._contract.calling import call
+from omrat_framework._contract.records import Output
+from omrat_framework._contract.registry import Plugins
 
 VARIANT_NAME = re.compile(r"\w[\w +-]{0,80}")  # safe as a folder's name
 
 
-def publish(base: "Results", folder: Path) -> list[Path]:
-    plugins = base._plugins
-    runs = {"": base, **base.variants}
-    files = {
-        Path(name, plugins.get(Output, output).filename): (results, output)
-        for name, results in runs.items()
-        for output in results._outputs
-        if not name or plugins.get(Output, output).for_variants
-    }
-    stale = [
-        folder / name / output.filename
-        for name in (*runs, *_variants_in(folder))
-        for output in plugins.all(Output).values()
-        if (folder / name / "summary.json").is_file()
-    ]
-    inputs = {Path(path).resolve() for x in runs.values() for path in x.provenance["inputs"]}
-    for path in (*stale, *(folder / file for file in files)):
+class Publication(NamedTuple):
+    results: Any
+    outputs: Mapping[str, Any]  # the options of each
+    inputs: Iterable[str]
+
+
+@gathered()
+def publish(cases: Mapping[str, Publication], folder: Path, plugins: Plugins) -> list[Path]:
+    """The case called "" goes into the folder itself, and each other into a subfolder."""
+    outputs = {x.filename: x for x in plugins.all(Output).values() if x.filename}
+    listed = (folder / RECORD).is_file()
+    unlisted = set() if listed else _from_the_first_release(folder, plugins)
+    inputs = {Path(path).resolve() for case in cases.values() for path in case.inputs}
+
+    def ours(path: Path) -> bool | None:
         if path.resolve() in inputs:
             raise InputError(
                 "the results would replace this input", "Choose another folder.", file=path
             )
-    with staged(folder, stale) as stage:
-        for file, (results, name) in files.items():
-            output = plugins.get(Output, name)
-            (stage / file).parent.mkdir(exist_ok=True)
-            with blamed(plugins.culprit(output), allow=OSError):
-                call(
-                    output.write,
-                    results=results,
-                    path=stage / file,
-                    options=results._outputs[name],
-                )
-    return [folder / file for file in files]
+        if (output := outputs.get(path.name)) and output.wrote:
+            return bool(call(output.wrote, path=path))
+        return path in unlisted or None
+
+    with staged(folder, owner="run", ours=ours, unlisted=unlisted) as stage:
+        for name, case in cases.items():
+            (stage / name).mkdir(exist_ok=True)
+            for key, options in case.outputs.items():
+                if (output := plugins.get(Output, key)).for_variants or not name:
+                    path = stage / name / (output.filename or "")
+                    with blamed(plugins.culprit(output), allow=OSError):
+                        call(output.write, results=case.results, path=path, options=options)
+        files = [x for name in cases for x in sorted((stage / name).iterdir()) if x.is_file()]
+    return [folder / file.relative_to(stage) for file in files]
 
 
-def _variants_in(folder: Path) -> list[str]:
-    """The variants of the results that are there now, which would otherwise be left outdated."""
+def _from_the_first_release(folder: Path, plugins: Plugins, variant: bool = False) -> set[Path]:
+    """It kept no list of the files that it wrote, but its summary names the outputs."""
     try:
-        names = json.loads((folder / "summary.json").read_bytes())["variants"]
-        return [name for name in names if VARIANT_NAME.fullmatch(name)]
+        summary = json.loads((folder / "summary.json").read_bytes())
+        named = summary["provenance"]["options"]["outputs"]
+        outputs = [x for x in plugins.all(Output).values() if x.name in named]
+        files = {folder / x.filename for x in outputs if x.filename and x.for_variants >= variant}
+        for name in () if variant else filter(VARIANT_NAME.fullmatch, summary.get("variants", ())):
+            files |= _from_the_first_release(folder / name, plugins, True)
     except (OSError, ValueError, LookupError, TypeError):
-        return []
+        return set()
+    return files

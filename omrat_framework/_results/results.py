@@ -1,158 +1,121 @@
 """The outcome of a run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
-import numpy as np
 
 from omrat_framework._base import figures
 from omrat_framework._base.errors import InputError, suggest
 from omrat_framework._base.extras import require
-from omrat_framework._base.frozen import Floats, FrozenMap
+from omrat_framework._base.frozen import FrozenMap
 from omrat_framework._base.node import Node
 from omrat_framework._base.notices import Notice, collecting, counted
+from omrat_framework._base.options import plain
 from omrat_framework._base.table import Table
-from omrat_framework._causation.pricing import Pricing
-from omrat_framework._causation.rules import Causation, resolve_causation
-from omrat_framework._contract.findings import Findings, lane_of, outline_of
-from omrat_framework._contract.records import Kind
+from omrat_framework._causation.rules import resolve_causation
+from omrat_framework._contract.calling import call
+from omrat_framework._contract.findings import BY_CLASS
+from omrat_framework._contract.records import Output
 from omrat_framework._contract.registry import Plugins
+from omrat_framework._contract.sections import Section
 from omrat_framework._contract.tables import CausationTable
-from omrat_framework._geometry.columns import add_up
+from omrat_framework._results.groupings import Groupings
 from omrat_framework._results.layers import map_layers
-from omrat_framework._results.provenance import Assumption, file_hashes
-from omrat_framework._results.publish import publish
-from omrat_framework._results.rows import tidy
-from omrat_framework._scenario.legs import Lane
-from omrat_framework._scenario.scenario import Scenario
+from omrat_framework._results.ledger import Ledger, Part
+from omrat_framework._results.provenance import Assumption, MethodUsed, file_hashes
+from omrat_framework._results.publish import Publication, publish
+from omrat_framework._results.stretches import stretches_by_class
 
 FORMAT_VERSION = 1
+SAMPLE = "traffic_sample"  # the scenario's attribute that says what its traffic was counted from
+
+
+class Found(NamedTuple):
+    """What the analyses return."""
+
+    entries: Mapping[str, Any] = FrozenMap({})
+    sections: Mapping[str, Section] = FrozenMap({})
+    notices: Sequence[Notice] = ()
 
 
 @attrs.frozen(eq=False, kw_only=True, repr=False)
-class Results:
-    """Frequencies a year. `table` has every row; all else here is a grouping of it."""
+class Results(Groupings):
+    """Frequencies a year. `table` has every row; all else here is a grouping of it.
 
-    scenario: Scenario
-    kinds: Mapping[str, Kind]
+    `sweeps` has, for each variant that sweeps, the variants that it became and their settings.
+    `method` has the name, the source and the changes of the method, if there is one. Results of a
+    period are its yearly rates, and have its `share` of the year.
+    """
+
     title: str = ""
     variants: Mapping[str, "Results"] = FrozenMap({})
-    analyses: Mapping[str, Any] = FrozenMap({})  # their entries in the summary
+    sweeps: Mapping[str, Mapping[str, Mapping[str, Any]]] = FrozenMap({})
+    share: float = 1.0
     assumptions: Sequence[Assumption]
-    _findings: Findings
-    _causation: Causation
+    method: MethodUsed | None = None
     _notices: Sequence[Notice]
     _provenance: Mapping[str, Any]
     _outputs: Mapping[str, Any]
     _plugins: Plugins
-
-    def __attrs_post_init__(self) -> None:
-        _ = self._prices  # a table that cannot be applied fails the run, not a later look-up
+    _asked_for: frozenset[str]  # the costly details
+    _analyse: Callable[["Results"], Found] | None = None
+    _analysed: Found | None = None  # if that has been done already
 
     def __repr__(self) -> str:
         return f"<Results: {self.accidents:.3g} accidents a year, {len(self.warnings)} warnings>"
 
-    @cached_property
-    def _prices(self) -> tuple[list[Floats], dict[str, Any], list[Notice]]:
-        with collecting() as notices:
-            pricing = Pricing(self._causation, self.kinds, self.scenario)
-            factors = [pricing.factors(block) for block in self._findings.blocks]
-            pricing.report_misses()
-        return factors, pricing.provenance(), notices
-
-    @cached_property
-    def table(self) -> Table:
-        return tidy(self._findings.blocks, self.scenario, self.kinds, self._prices[0])
-
-    @cached_property
-    def places(self) -> Table:
-        """`table` summed over the ship classes. A row names a leg or a waypoint, not both."""
-        blocks = self._findings.blocks
-        texts = {
-            "kind": [block.kind for block in blocks],
-            "leg": [block.lane[0] if block.lane and not block.waypoint else "" for block in blocks],
-            "waypoint": [block.waypoint for block in blocks],
-            "obstacle_layer": [block.obstacle[0] for block in blocks],
-            "obstacle": [block.obstacle[1] for block in blocks],
-        }
-        sums = [block.candidates @ x for block, x in zip(blocks, self._prices[0], strict=True)]
-        columns = {name: np.array(values, object) for name, values in texts.items()}
-        return Table(columns | {"frequency": np.array(sums, float)})
-
-    @cached_property
-    def totals(self) -> dict[str, float]:
-        """The frequency of every kind of every model that ran."""
-        return dict.fromkeys(self.kinds, 0.0) | self.places.sum("frequency", "kind")
+    @property
+    def analyses(self) -> Mapping[str, Any]:
+        """The analyses' entries in the summary."""
+        return self._found.entries
 
     @property
-    def accidents(self) -> float:
-        """The total of the kinds that are accidents."""
-        return sum(total for kind, total in self.totals.items() if self.kinds[kind].accident)
+    def sections(self) -> Mapping[str, Section]:
+        """The analyses' tables and charts."""
+        return self._found.sections
 
     @cached_property
-    def by_leg(self) -> dict[str, dict[str, float]]:
-        """By kind and leg id, for the kinds that happen on legs."""
-        return self._by("leg", [leg.id for leg in self.scenario.legs], at_waypoints=False)
+    def periods(self) -> Mapping[str, "Results"]:
+        """The results of each period, as if it lasted all year. These are their weighted sum."""
+        return {
+            part.period: attrs.evolve(
+                self._bare(),
+                title=f"{self.title}: {part.period}",
+                kinds=part.ledger.kinds,
+                parts=(Part("", 1.0, part.ledger),),
+                share=part.share,
+            )
+            for part in self._parts
+            if part.period
+        }
 
     @cached_property
-    def by_waypoint(self) -> dict[str, dict[str, float]]:
-        """By kind and waypoint id, for the kinds that happen at waypoints."""
-        return self._by("waypoint", [x.id for x in self.scenario.waypoints], at_waypoints=True)
-
-    def _by(self, column: str, ids: list[str], at_waypoints: bool) -> dict[str, dict[str, float]]:
-        sums = self.places.sum("frequency", ("kind", column))
-        kinds = [name for name, kind in self.kinds.items() if kind.at_waypoints == at_waypoints]
-        return {kind: {id: sums.get((kind, id), 0.0) for id in ids} for kind in kinds}
-
-    @cached_property
-    def by_obstacle(self) -> dict[str, dict[str, float]]:
-        """By kind and "layer/id", for the obstacles that are hit."""
-        sums = self.places.sum("frequency", ("kind", "obstacle_layer", "obstacle"))
-        found: dict[str, dict[str, float]] = {}
-        for (kind, layer, id), frequency in sums.items():
-            if layer:
-                found.setdefault(kind, {})[f"{layer}/{id}"] = frequency
-        return found
-
-    @cached_property
-    def stretches(self) -> Table:
-        """Frequencies by kind on stretches of the obstacles' outlines, with their geometry."""
-        parts: dict[tuple[str, tuple[str, str]], list[Any]] = {}
-        for block, frequency in zip(self._findings.blocks, self.places["frequency"], strict=True):
-            if len(block.stretches):
-                part = (block.stretches, block.shares * frequency)
-                parts.setdefault((block.kind, block.obstacle), []).append(part)
-        text, number = np.empty(0, object), np.empty(0)
-        names = ("kind", "obstacle_layer", "obstacle", "stretch", "frequency", "geometry")
-        rows: list[Any] = [(text, text, text, np.empty(0, np.intp), number, text)]
-        for (kind, obstacle), pairs in parts.items():
-            sums = np.bincount(*(np.concatenate(column) for column in zip(*pairs, strict=True)))
-            if len(used := np.flatnonzero(sums)):
-                lines = outline_of(self.scenario.obstacles[obstacle]).stretches(used)
-                rows.append((kind, *obstacle, used, sums[used], lines))
-        return Table.stack([Table(dict(zip(names, row, strict=True))) for row in rows])
-
-    @cached_property
-    def by_ship_class(self) -> dict[tuple[str, Lane], Floats]:
-        """By kind and lane, for each of its ship classes. Each ship has half of a collision."""
-        sums: dict[tuple[str, Lane], Floats] = {}
-        for block, factors in zip(self._findings.blocks, self._prices[0], strict=True):
-            frequency = block.candidates * factors / (2 if block.other else 1)
-            for key, ships in ((block.lane, block.ship), (block.other, block.other_ship)):
-                if key:
-                    lane = lane_of(self.scenario, key)
-                    part = add_up(ships, frequency, len(lane.ships))
-                    sums[block.kind, lane] = part + sums.get((block.kind, lane), 0.0)
-        return sums
+    def stretches_by_class(self) -> Table:
+        """`stretches` for each lane and ship class. The run must ask for "spots_by_class"."""
+        if BY_CLASS not in self._asked_for:
+            raise InputError(
+                "the run did not keep the hits of each ship class apart",
+                f"Give details=[{BY_CLASS!r}] to run, or to your Analysis or Output.",
+            )
+        return stretches_by_class(self._entries, self.kinds)
 
     @cached_property
     def layers(self) -> Mapping[str, Table]:
-        """Legs, waypoints, obstacles, stretches and any extra features, with their geometry."""
+        """Legs, waypoints, obstacles, stretches, and any areas or features, with their geometry."""
         return map_layers(self)
+
+    def plot(self, kind: str | None = None) -> Any:
+        """The map of all accidents, or of one kind, as a figure that a notebook shows."""
+        if kind is not None and kind not in self.kinds:
+            raise InputError(f"there is no kind {kind!r}", suggest(kind, self.kinds))
+        for output in self._plugins.all(Output).values():
+            if output.figure:
+                return call(output.figure, results=self, kind=kind)
+        raise InputError("no plugin can draw the map", "Switch the plugin report on again.")
 
     def to_pandas(self) -> Any:
         """`table` as a DataFrame."""
@@ -187,18 +150,27 @@ class Results:
 
     @cached_property
     def details(self) -> Mapping[str, Table]:
-        """The working that the models publish, by name."""
-        return self._findings.detail_tables()
+        """The working that the models publish, by name. With periods, that of the longest one."""
+        return self._main.ledger.findings.detail_tables()
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return counted([*self._notices, *self._findings.notices, *self._prices[2]])
+        ledgers = [part.ledger for part in self._parts]
+        found = [notice for x in ledgers for notice in (*x.findings.notices, *x.notices)]
+        return counted([*self._notices, *found, *self._found.notices])
 
     @cached_property
     def provenance(self) -> dict[str, Any]:
         """Input hashes, plugin versions, every resolved option, and the causation rules used."""
-        inputs = self._provenance["inputs"] | file_hashes(self._causation.files)
-        return {**self._provenance, "inputs": inputs, "causation": self._prices[1]}
+        tables = dict.fromkeys(x for part in self._parts for x in part.ledger.causation.files)
+        inputs = self._provenance["inputs"] | file_hashes(tables)
+        found = {**self._provenance, "inputs": inputs, "causation": self._main.ledger.provenance}
+        if self.periods:
+            found["periods"] = {
+                period: {"options": found["periods"][period], "causation": ledger.provenance}
+                for period, _, ledger in self._parts
+            }
+        return found
 
     def summary(self) -> dict[str, Any]:
         """What `summary.json` holds."""
@@ -215,37 +187,63 @@ class Results:
             "warnings": list(self.warnings),
             "provenance": self.provenance,
         }
-        fits = [
-            {"leg": lane.leg.id, "direction": lane.direction}
-            | {
-                key: x
-                for key, x in lane.flow.attributes.items()
-                if key.startswith(("fit_", "fitter"))
-            }
-            for lane in self.scenario.lanes
-            if "fitter" in lane.flow.attributes
-        ]
-        if fits:
-            summary["lateral_fits"] = fits
-        if self.variants:
-            summary["variants"] = {name: x.totals for name, x in self.variants.items()}
-        return summary
+        routed = any(len(route.legs) > 1 for route in self.scenario.routes)
+        optional = {
+            "by_route": routed and self.by_route,
+            "by_area": self.by_area,
+            "lateral_fits": self._fits(),
+            SAMPLE: plain(self.scenario.attributes.get(SAMPLE)),
+            "method": self.method
+            and self.method._asdict() | {"changes": [x._asdict() for x in self.method.changes]},
+            "periods": {n: {"share": x.share, "totals": x.totals} for n, x in self.periods.items()},
+            "variants": {name: x.totals for name, x in self.variants.items()},
+            "sweeps": plain(self.sweeps),
+        }
+        # An analysis from before one of these keys existed keeps its own entry.
+        return summary | {key: x for key, x in optional.items() if x and key not in summary}
 
     def reprice(
         self, table: str | Path | CausationTable, adjustments: Sequence[str] | None = None
     ) -> "Results":
-        """The same candidates under another table. No model runs.
+        """The same candidates under another table, without a new run of the models.
 
-        The named adjustments stay, unless others are given. Variants and analyses are left behind,
-        since they would be out of date."""
-        adjustments = self._causation.named if adjustments is None else adjustments
-        layers = [Node({"table": table}), Node({"adjustments": adjustments})]
+        The named adjustments stay, unless others are given. The analyses are done again when they
+        are first looked at. Variants are left behind, since they would be out of date.
+        """
+        parts = []
         with collecting() as notices:
-            causation = resolve_causation(Node(None), layers, self._plugins)
+            for part in self._parts:
+                old = part.ledger
+                named = old.causation.named if adjustments is None else adjustments
+                layers = [Node({"table": table}), Node({"adjustments": named})]
+                causation = resolve_causation(Node(None), layers, self._plugins)
+                parts.append(
+                    part._replace(ledger=Ledger(old.scenario, old.findings, causation, old.kinds))
+                )
+        notices = [*self._notices, *notices]
         return attrs.evolve(
-            self, causation=causation, notices=[*self._notices, *notices], variants={}, analyses={}
+            self._bare(), parts=tuple(parts), notices=notices, analyse=self._analyse
         )
 
     def write(self, folder: str | Path) -> list[Path]:
         """Write the outputs, and each variant's in a subfolder: all of them, or none."""
-        return publish(self, Path(folder))
+        cases = {
+            name: Publication(x, x._outputs, x.provenance["inputs"])
+            for name, x in {"": self, **self.variants}.items()
+        }
+        return publish(cases, Path(folder), self._plugins)
+
+    def _bare(self) -> "Results":
+        return attrs.evolve(self, variants={}, sweeps={}, analyse=None, analysed=None)
+
+    @cached_property
+    def _found(self) -> Found:
+        return self._analysed or (self._analyse(self._bare()) if self._analyse else Found())
+
+    def _fits(self) -> list[dict[str, Any]]:
+        return [
+            {"leg": lane.leg.id, "direction": lane.direction}
+            | {k: x for k, x in lane.flow.attributes.items() if k.startswith(("fit_", "fitter"))}
+            for lane in self.scenario.lanes
+            if "fitter" in lane.flow.attributes
+        ]

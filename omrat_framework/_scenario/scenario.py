@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
+from weakref import WeakValueDictionary
 
 import attrs
 import numpy as np
@@ -25,6 +26,9 @@ from omrat_framework._scenario.waypoints import Waypoint, find_crossings, find_w
 
 MAX_LEGS = 20_000
 Placed = Obstacle | AreaTraffic
+
+# Variants and periods that leave the chart alone share its index.
+_charts: WeakValueDictionary[tuple[Obstacle, ...], Chart] = WeakValueDictionary()
 
 
 # Named and typed, so that type checkers accept any iterable of the right things.
@@ -206,7 +210,8 @@ class Scenario:
     @cached_property
     def chart(self) -> Chart:
         """The depth areas and structures, indexed for casting rays."""
-        return Chart([*self.structures, *self.depths])
+        obstacles: tuple[DepthArea | Structure, ...] = (*self.structures, *self.depths)
+        return _charts.get(obstacles) or _charts.setdefault(obstacles, Chart(obstacles))
 
     @cached_property
     def coverage(self) -> BaseGeometry | None:

@@ -13,13 +13,14 @@ from omrat_framework._results.provenance import Assumption
 
 
 def assumptions(setup: Setup, layers: Sequence[Node], plugins: Plugins) -> Iterator[Assumption]:
-    """`layers` are those that the setup was resolved from, the scenario file's first."""
+    """`layers` are those that the setup was resolved from, in order."""
     sections: list[tuple[str, Any, Sequence[Node]]] = [
         ("ships", setup.estimates, [x.get("ships") for x in layers])
     ]
     sections += [
-        (f"steps.{n} ({use.step.name})", use.options, [use.node])
-        for n, use in enumerate(setup.steps)
+        (f"{section}.{n} ({use.record.name})", use.options, [use.node])
+        for section, uses in (("steps", setup.steps), ("rescues", setup.rescues))
+        for n, use in enumerate(uses)
     ]
     sections += [
         (f"models.{name}", options, [x.get("models").get(name) for x in layers])

@@ -1,6 +1,6 @@
 """Scenario files in and out, without a run."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,16 +9,21 @@ import attrs
 from omrat_framework._base.errors import InputError, blamed, located
 from omrat_framework._base.node import Node
 from omrat_framework._base.notices import gathered, replay, warn
-from omrat_framework._base.options import configure, default_of, plain
-from omrat_framework._base.staging import not_ours, staged
-from omrat_framework._causation.rules import BY_NAME, Rule, resolve_causation
-from omrat_framework._contract.records import Analysis, call
+from omrat_framework._base.options import configure, plain
+from omrat_framework._base.ownership import not_ours
+from omrat_framework._base.staging import staged
+from omrat_framework._contract.calling import call
+from omrat_framework._contract.records import Format
 from omrat_framework._contract.registry import Plugins
-from omrat_framework._engine.setup import Setup
+from omrat_framework._reading.dataframes import held
 from omrat_framework._scenario.gaps import Estimates, fill_gaps
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._study.formats import format_for, read_with
+from omrat_framework._study.layers import READ_FIRST, without
+from omrat_framework._study.stored import stored_rules, stored_settings, under_method
 from omrat_framework._study.study import Study
+
+_GIVEN = ("study", "override")
 
 
 @attrs.frozen
@@ -55,11 +60,28 @@ class Settings:
 
 
 @gathered()
-def read_scenario(path: str | Path, plugins: Plugins | None = None, **options: Any) -> Scenario:
-    """A scenario as its file has it: no step is applied and no gap is filled."""
+def read_scenario(
+    path: str | Path | None = None, plugins: Plugins | None = None, **options: Any
+) -> Scenario:
+    """A scenario as its file has it: no step is applied and no gap is filled.
+
+    `options` are those of the file's format. Without a path they name loose layers and tables, as
+    in a study, and each may be a DataFrame or a GeoDataFrame with the columns of the file.
+    """
     plugins = plugins or Plugins()
-    format = format_for(Path(path), plugins, "read")
-    return read_with(format, Path(path), configure(format.options, Node(options, path)), plugins)
+    format = format_for(Path(path), plugins, "read") if path else plugins.get(Format, "layers")
+    path = Path(path or "scenario")
+    with held(options) as named:
+        return read_with(format, path, configure(format.options, Node(named, path)), plugins)
+
+
+def check_target(path: Path, plugins: Plugins) -> Format:
+    """The format that will write a scenario to `path`. A file of the user's there is an error."""
+    format = format_for(path, plugins, "write")
+    with blamed(plugins.culprit(format)):
+        if path.is_file() and format.wrote and not call(format.wrote, path=path):
+            raise not_ours(path)
+    return format
 
 
 @gathered()
@@ -72,32 +94,38 @@ def write_scenario(
     """
     path = Path(path)
     study = source if isinstance(source, Study) else Study(source, plugins=plugins)
-    format = format_for(path, study.plugins, "write")
+    plan = study.all_year()
+    read, stack, setup = plan.resolved
+    if path.resolve() in {x.resolve() for x in (*map(Path, read.hashes), *setup.files())}:
+        raise InputError(
+            "this is the input itself, or one of its files", "Write to another name.", file=path
+        )
+    format = check_target(path, study.plugins)
     assert format.write is not None
-    if path.resolve() in {Path(name).resolve() for name in study._source.hashes}:
-        raise InputError("this is the input itself", "Write to another name.", file=path)
-    with blamed(study.plugins.culprit(format)):
-        if path.is_file() and format.wrote and not call(format.wrote, path=path):
-            raise not_ours(path)
-    setup, scenario = study.base._setup, study._source.scenario
-    stored = _stored(setup, study.plugins)
-    replay(study._notices)
+    stored, scenario = stored_settings(setup, study.plugins), read.scenario
+    replay(study.notices)
+    replay(read.notices)
     own = [use for use in setup.steps if use.node.place.startswith("settings.")]
+    carried = under_method(stored, plan.resolved, study.plugins) if format.holds_steps else stored
     if format.holds_steps and len(own) == len(setup.steps):
         steps = {"steps": scenario.settings["steps"]} if own else {}
-        untouched = not (study._layer.entries() or any(x.entries() for x in study._overrides))
-        scenario = scenario if untouched else attrs.evolve(scenario, settings=stored | steps)
+        given = [without(x, *READ_FIRST[role]) for role, x in stack.layers if role in _GIVEN]
+        named = [x.get("method") for role, x in stack.layers if role in _GIVEN]
+        if any(x.entries() for x in given) or not all(x.blank for x in named):
+            scenario = attrs.evolve(scenario, settings=carried | steps)
     else:
         if setup.steps:
-            scenario = study.base.scenario
+            scenario = plan.scenario
         for use in setup.steps:
-            warn("Steps were carried out, and the file holds only their outcome", use.step.name)
-        scenario = attrs.evolve(scenario, settings=stored)
+            warn("Steps were carried out, and the file holds only their outcome", use.record.name)
+        scenario = attrs.evolve(scenario, settings=carried)
     for name in study.variants:
         warn("Variants belong to the study, and were not written", name)
+    for name in filter(None, study.base.periods):
+        warn("Periods belong to the study, and the file holds what applies without them", name)
     settings = Settings(
         {kind: factor.value for kind, factor in setup.causation.factors.items()},
-        tuple(_rules(setup.causation.rules)),
+        tuple(stored_rules(setup.causation.rules, {})),
         plain(setup.all_models),
         setup.all_models,
         frozenset(_keys(stored)),
@@ -119,59 +147,9 @@ def write_scenario(
         )
 
 
-def _stored(setup: Setup, plugins: Plugins) -> dict[str, Any]:
-    """The settings that differ from the defaults, in the shape of `Scenario.settings`."""
-    usual = resolve_causation(Node(None), [], plugins).factors
-    # Merging would follow a changed crossing factor, so a change to any is stored with all.
-    factors = {kind: x.value for kind, x in setup.causation.factors.items()}
-    changed = any(factors[kind] != usual[kind].value for kind in factors)
-    own = [rule for rule in setup.causation.rules if rule.table != BY_NAME]
-    causation = {
-        "factors": factors if changed else {},
-        "adjustments": [*_rules(own), *setup.causation.named],
-    }
-    models = {name: _changes(options) for name, options in setup.all_models.items()}
-    models |= {name: models.get(name, {}) | {"enabled": False} for name in setup.switched_off}
-    sections: dict[str, dict[str, Any]] = {
-        "causation": causation,
-        "models": models,
-        "ships": _changes(setup.estimates),
-    }
-    for name, options in setup.analyses.items():
-        if plugins.get(Analysis, name).default:
-            sections[name] = _changes(options)
-        else:
-            warn("Analyses that belong to the study were not written", name)
-    pruned = {
-        name: {k: v for k, v in x.items() if v not in ({}, [])} for name, x in sections.items()
-    }
-    return {name: section for name, section in pruned.items() if section}
-
-
-def _changes(options: Any) -> dict[str, Any]:
-    values = plain(options)
-    return {
-        x.name: values[x.name]
-        for x in attrs.fields(type(options))
-        if values[x.name] != plain(default_of(x))
-    }
-
-
-def _rules(rules: Iterable[Rule]) -> Iterator[dict[str, Any]]:
-    for rule in rules:
-        data = {k: v for k, v in plain(rule.adjustment).items() if v not in (None, [])} | {
-            "source": rule.source
-        }
-        if data.pop("table", None) is None:
-            yield data
-        else:  # that table may be a file, which does not come along
-            for kind in data.get("kinds", rule.factors):
-                if kind in rule.factors:
-                    yield data | {"kinds": [kind], "factor": rule.factors[kind]}
-
-
 def _keys(stored: Mapping[str, Any]) -> Iterator[str]:
-    for name in stored.keys() - {"causation", "models"}:
+    yield from stored.keys() & {"rescues"}
+    for name in stored.keys() - {"causation", "models", "rescues"}:
         yield from (f"{name}.{key}" for key in stored[name])
     for name, options in stored.get("models", {}).items():
         yield from (f"models.{name}.{key}" for key in options)

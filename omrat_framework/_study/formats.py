@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from omrat_framework._base.errors import InputError, blamed, located, suggest
-from omrat_framework._contract.records import Format, call
+from omrat_framework._contract.calling import call
+from omrat_framework._contract.records import Format
 from omrat_framework._contract.registry import Plugins
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._scenario.sides import check_sides

@@ -1,4 +1,4 @@
-"""The parts of a study that are read once: its plugins, its scenario and its variants."""
+"""The parts of a study that are read once: its plugins and its scenarios."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,19 +8,19 @@ import attrs
 
 from omrat_framework._base.errors import located
 from omrat_framework._base.node import Node, folded
+from omrat_framework._base.notices import Notice, collecting
 from omrat_framework._base.options import configure, option, plain
 from omrat_framework._contract.records import Format
 from omrat_framework._contract.registry import Plugins
+from omrat_framework._engine.pipeline import Pipeline
 from omrat_framework._engine.setup import paths_in
 from omrat_framework._reading.text import read_toml
 from omrat_framework._results.provenance import file_hashes
-from omrat_framework._results.publish import VARIANT_NAME
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._study.formats import format_for, read_with
-from omrat_framework._study.resolve import without
+from omrat_framework._study.layers import Layer, without
 
 STUDY_VERSION = 1
-MAX_VARIANTS = 1000
 
 
 @attrs.frozen
@@ -40,12 +40,17 @@ class ScenarioSettings:
     crs: str | None = option(None, help="The metric CRS to work in, if not the legs' UTM zone.")
 
 
+_OWN = tuple(attrs.fields_dict(ScenarioSettings))
+
+
 class Source(NamedTuple):
     scenario: Scenario
+    pipeline: Pipeline
     file: str
     name: str
     options: dict[str, Any]
     hashes: dict[str, str]
+    notices: Sequence[Notice]
 
 
 def read_study(source: str | Path | Scenario) -> Node:
@@ -76,38 +81,82 @@ def load_plugins(
         return Plugins(disable=[*settings.disable, *disable], files=[*settings.local, *files])
 
 
-def load_scenario(
-    source: str | Path | Scenario, layers: Sequence[Node], plugins: Plugins
-) -> Source:
-    study = Path(layers[0].file) if layers[0].file else None
-    sections = [layer.get("scenario") for layer in layers]
-    own = list(attrs.fields_dict(ScenarioSettings))
-    settings = ScenarioSettings(
-        path=None if study or isinstance(source, Scenario) else Path(source)
-    )
-    for section in sections:
-        others = without(section, *own).entries()
-        settings = configure(ScenarioSettings, without(section, *map(folded, others)), settings)
-    if isinstance(source, Scenario):
-        scenario, path, options = source, None, {}
-        for section in sections:
-            without(section, "crs").refuse_unread()
-    else:
-        path = settings.path or study
-        assert path is not None
-        with located(study or "", "scenario"):
-            format = _format(settings, plugins)
+class Sources:
+    """Reads the scenario of each case. Cases that name the same files share one reading."""
+
+    def __init__(self, given: str | Path | Scenario, study: Node, plugins: Plugins) -> None:
+        self._given, self._plugins = given, plugins
+        self._study = Path(study.file) if study.file else None
+        self._known: list[tuple[Any, Source]] = []
+
+    def get(self, layers: Sequence[Layer]) -> Source:
+        settings, sections = self._sections(layers)
+        format: Format | None = None
         chosen: Any = None
-        for section in [x for x in sections if x.entries()] or sections[:1]:
-            chosen = configure(format.options, without(section, *own), chosen, siblings=own)
-        scenario = read_with(format, path, chosen, plugins)
-        options = {"format": format.name, **plain(chosen)}
-    if settings.crs:
-        with located(study or "--set", "scenario.crs"):
-            scenario = scenario.to_crs(settings.crs)
-    files = [x for x in (study, path) if x] + (paths_in(chosen) if path else [])
-    name = (study or path or Path("scenario")).stem
-    return Source(scenario, str(path or ""), name, options, file_hashes(files))
+        if isinstance(self._given, Scenario):
+            for section in sections:
+                without(section, "crs").refuse_unread()
+        else:
+            with located(self._study or "", "scenario"):
+                format = _format(settings, self._plugins)
+            for section in [x for x in sections if x.entries()] or sections[:1]:
+                chosen = configure(format.options, without(section, *_OWN), chosen, siblings=_OWN)
+        for key, source in self._known:
+            if key == (settings, chosen):
+                return source
+        self._known.append(((settings, chosen), self._read(settings, format, chosen)))
+        return self._known[-1][1]
+
+    def _sections(self, layers: Sequence[Layer]) -> tuple[ScenarioSettings, list[Node]]:
+        named = None if self._study or isinstance(self._given, Scenario) else Path(self._given)
+        settings, sections = ScenarioSettings(path=named), list[Node]()
+        for role, node in layers:
+            section, before = node.get("scenario"), settings
+            others = without(section, *_OWN).entries()
+            settings = configure(ScenarioSettings, without(section, *map(folded, others)), settings)
+            if role in ("variant", "period") and settings.path and not before.path:
+                sections = []  # a whole scenario takes the place of the study's loose files
+            sections.append(section)
+        return settings, sections
+
+    def _read(self, settings: ScenarioSettings, format: Format | None, chosen: Any) -> Source:
+        path, options = None, {}
+        with collecting() as notices:
+            if isinstance(self._given, Scenario):
+                scenario = self._given
+            else:
+                path = settings.path or self._study
+                assert path is not None and format is not None
+                scenario = read_with(format, path, chosen, self._plugins)
+                options = {"format": format.name, **plain(chosen)}
+            first = self._known[0][1].scenario if self._known else None
+            # All cases are worked in one CRS, so that their maps can be laid over each other.
+            if crs := settings.crs or (
+                first and first.frame.crs != scenario.frame.crs and first.frame.crs
+            ):
+                with located(self._study or "--set", "scenario.crs"):
+                    scenario = scenario.to_crs(crs)
+        scenario = _sharing(scenario, first) if first else scenario
+        files = [x for x in (self._study, path) if x] + paths_in(chosen)
+        name = (self._study or path or Path("scenario")).stem
+        pipeline = Pipeline(scenario, self._plugins)
+        return Source(
+            scenario, pipeline, str(path or ""), name, options, file_hashes(files), notices
+        )
+
+
+def _sharing(scenario: Scenario, first: Scenario) -> Scenario:
+    """The scenario with the very obstacles of the first, where they are the same."""
+
+    def content(obstacles: Sequence[Any]) -> list[Any]:
+        return [attrs.astuple(obstacle, recurse=False) for obstacle in obstacles]
+
+    same = {
+        part: getattr(first, part)
+        for part in ("depths", "structures", "features")
+        if content(getattr(scenario, part)) == content(getattr(first, part))
+    }
+    return attrs.evolve(scenario, **same)
 
 
 def _format(settings: ScenarioSettings, plugins: Plugins) -> Format:
@@ -116,19 +165,3 @@ def _format(settings: ScenarioSettings, plugins: Plugins) -> Format:
     if settings.path is None:
         return plugins.get(Format, "layers")
     return format_for(settings.path, plugins, "read")
-
-
-def variants_of(layers: Sequence[Node]) -> dict[str, list[Node]]:
-    variants: dict[str, list[Node]] = {}
-    for layer in layers:
-        for name, node in layer.get("variants").entries().items():
-            twins = [x for x in variants if x != name and x.casefold() == name.casefold()]
-            if twins or not VARIANT_NAME.fullmatch(name):
-                raise node.error(
-                    "this name cannot be the variant's own folder",
-                    "Use letters, digits, spaces, - and _, and differ by more than letter case.",
-                )
-            variants.setdefault(name, []).append(node)
-            if len(variants) > MAX_VARIANTS:
-                raise node.error(f"there are more than {MAX_VARIANTS} variants", "Split the study.")
-    return variants

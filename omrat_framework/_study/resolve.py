@@ -8,37 +8,32 @@ import attrs
 from omrat_framework._base.errors import InputError, located
 from omrat_framework._base.node import Node, folded
 from omrat_framework._base.notices import warn
-from omrat_framework._base.options import Patch, configure
+from omrat_framework._base.options import configure
 from omrat_framework._causation.rules import DEFAULT_TABLE, Causation, resolve_causation
-from omrat_framework._contract.records import AccidentModel, Analysis, Output, Record, Step
+from omrat_framework._contract.records import AccidentModel, Analysis, Output, Record, Rescue, Step
 from omrat_framework._contract.registry import Plugins
 from omrat_framework._contract.tables import CausationTable
-from omrat_framework._engine.setup import Setup, StepUse
+from omrat_framework._engine.setup import Setup
 from omrat_framework._scenario.gaps import Estimates
+from omrat_framework._study.layers import READ_FIRST, Layer, without
+from omrat_framework._study.uses import uses_of
 
-MAX_STEPS = 10_000
-READ_ONCE = ("format_version", "title", "scenario", "plugins", "variants")  # not for a variant
 R = TypeVar("R", bound=Record)
+_ALL_YEAR = "This holds for the whole year. Set it in the study, or in a variant."
 
 
-def without(node: Node, *keys: str) -> Node:
-    """A table less some keys, for what is left to be read as a plugin's options."""
-    rest = {key: x.value for key, x in node.entries().items() if folded(key) not in keys}
-    return Node(
-        Patch(rest) if isinstance(node.value, Patch) else rest, node.file, node.place, node.folder
-    )
-
-
-def resolve(carried: Node, layers: Sequence[Node], only: Node, plugins: Plugins) -> Setup:
-    """Lay each of `layers` over the scenario file's settings. `only` lists the models to run."""
+def resolve(stack: Sequence[Layer], only: Node, plugins: Plugins) -> Setup:
+    """Lay each layer over those before it. `only` lists the models to run."""
+    stack = [Layer(role, without(node, *READ_FIRST[role])) for role, node in stack]
+    (carried,) = (node for role, node in stack if role == "carried")
+    every = [node for _, node in stack]
+    layers = [node for node in every if node is not carried]
     estimates = Estimates()
-    steps: list[StepUse] = []
-    for layer in (carried, *layers):
+    for layer in every:
         estimates = configure(Estimates, layer.get("ships"), estimates)
-        if not layer.get("inherit_steps").flag(True):
-            steps = [use for use in steps if use.node.file == carried.file != layer.file]
-        steps += _steps(layer.get("steps"), steps if layer is not carried else [], plugins)
-    chosen, all_models, asked_for = _models(carried, layers, only, plugins)
+    steps = uses_of(Step, "steps", stack, plugins)
+    rescues = uses_of(Rescue, "rescues", stack, plugins)
+    chosen, all_models, asked_for = _models(stack, only, plugins)
     models = {name: options for name, options in all_models.items() if name in chosen}
     off = tuple(name for name in plugins.all(AccidentModel) if name not in chosen)
     causation = resolve_causation(
@@ -53,34 +48,26 @@ def resolve(carried: Node, layers: Sequence[Node], only: Node, plugins: Plugins)
     }
     analyses = {}
     for name, analysis in plugins.all(Analysis).items():
-        nodes = [x for layer in (carried, *layers) if (x := layer.get(name)).value is not None]
+        nodes = [x for layer in every if (x := layer.get(name)).value is not None]
         switches = [x["enabled"].flag() for x in nodes if not x.get("enabled").blank]
         if [analysis.default or bool(nodes), *switches][-1]:
             analyses[name] = _options(analysis, [without(node, "enabled") for node in nodes])
-    for name in carried.unread():
-        warn("The scenario file has settings that nothing installed reads", name)
-    for layer in layers:
-        layer.refuse_unread(*(() if layer.place else READ_ONCE))
+    _check_all_read(stack, plugins)
     return Setup(
-        estimates, tuple(steps), models, all_models, off, asked_for, causation, outputs, analyses
+        estimates, steps, rescues, models, all_models, off, asked_for, causation, outputs, analyses
     )
 
 
-def _steps(section: Node, earlier: Sequence[StepUse], plugins: Plugins) -> list[StepUse]:
-    steps = []
-    if len(nodes := section.items()) > MAX_STEPS:
-        raise section.error(f"there are more than {MAX_STEPS} steps", "Combine some.")
-    for node in nodes:
-        with located(node.file, node.place):
-            step = plugins.get(Step, node["use"].text())
-        steps.append(StepUse(step, configure(step.options, without(node, "use")), node))
-        if steps[-1] in earlier:
-            warn(
-                "Steps that repeat an earlier one are applied twice",
-                f"{node.place} ({step.name})",
-                "A variant's steps follow the study's, unless it sets inherit_steps = false.",
-            )
-    return steps
+def _check_all_read(stack: Sequence[Layer], plugins: Plugins) -> None:
+    for role, node in stack:
+        if role == "carried":
+            for name in node.unread():
+                warn("The scenario file has settings that nothing installed reads", name)
+        else:
+            node.refuse_unread(*READ_FIRST[role])
+        for name in ("outputs", *plugins.all(Analysis)) if role == "period" else ():
+            if (section := node.get(name)).value is not None:
+                raise section.error("a period cannot change this", _ALL_YEAR)
 
 
 def _sections(
@@ -107,15 +94,18 @@ def _options(record: Record, nodes: Sequence[Node]) -> Any:
 
 
 def _models(
-    carried: Node, layers: Sequence[Node], only: Node, plugins: Plugins
+    stack: Sequence[Layer], only: Node, plugins: Plugins
 ) -> tuple[list[str], dict[str, Any], frozenset[str]]:
     installed = plugins.all(AccidentModel)
-    absent = [name for name in carried.get("models").entries() if folded(name) not in installed]
-    for name in absent:
-        warn("The scenario file has settings for models that are not loaded", name)
-    given = [layer.get("models") for layer in layers]
-    own = without(carried.get("models"), *map(folded, absent))
-    sections, enabled = _sections(AccidentModel, [own, *given], plugins)
+    tables = [(role, node.get("models")) for role, node in stack]
+    for index, (role, table) in enumerate(tables):
+        if role == "carried":
+            absent = [name for name in table.entries() if folded(name) not in installed]
+            for name in absent:
+                warn("The scenario file has settings for models that are not loaded", name)
+            tables[index] = role, without(table, *map(folded, absent))
+    sections, enabled = _sections(AccidentModel, [table for _, table in tables], plugins)
+    given = [table for role, table in tables if role not in ("carried", "method")]
     asked_for = set(_sections(AccidentModel, given, plugins)[0])
     chosen = [name for name in installed if enabled.get(name, True)]
     if only.value is not None:

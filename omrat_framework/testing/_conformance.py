@@ -36,7 +36,7 @@ def check_model(
     try:
         results = study.run()
         _require(_fingerprint(study.base.scenario) == before, name, "changed the scenario")
-        elsewhere = study._results(study.base, Scheduler(_Backwards(study.plugins)), "")
+        elsewhere = study._results("", Scheduler(_Backwards(study.plugins)))
         again = study.run()
     except PluginError as error:
         raise AssertionError(str(error)) from error

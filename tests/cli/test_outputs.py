@@ -108,7 +108,7 @@ def test_a_writer_that_fails_leaves_earlier_results_whole(tmp_path):
         omrat.run(
             CASES / "fork.omrat", out=tmp_path, plugins=Plugins(extra=[plugin(outputs=[late])])
         )
-    assert contents(tmp_path) == before and len(list(tmp_path.iterdir())) == 3
+    assert contents(tmp_path) == before and not list(tmp_path.glob("*partial*"))
 
 
 def test_a_locked_file_rolls_back_those_already_replaced(tmp_path, monkeypatch):

@@ -62,7 +62,7 @@ def test_only_the_kinds_of_models_that_ran_are_listed(study):
         ('[[steps]]\nuse = "scale_traffic"', "Set factor"),
         ('[[steps]]\nuse = "close_leg"\nleg = "9"', r"steps\[0\]: there is no leg"),
         ('[variants."../up"]', "own folder"),
-        ("[variants.a]\nscenario.path = 'x'", r"variants\.a\.scenario: unknown option"),
+        ("[variants.a]\nplugins.disable = 'x'", r"variants\.a\.plugins: unknown option"),
         ("format_version = 2", "newer release"),
         ("a = [", "broken TOML"),
         ("a = " + "[" * 5000 + "]" * 5000, "nesting"),

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from omrat_framework import Command, Output, hookimpl
-from omrat_io_gpkg.flat_files import write_csv, write_summary
-from omrat_io_gpkg.results_map import write_map
+from omrat_io_gpkg.flat_files import CsvOptions, write_csv, write_summary, write_tables
+from omrat_io_gpkg.results_map import holds_only_results, write_map
 
 
 @hookimpl
@@ -15,12 +15,22 @@ def omrat_outputs() -> Iterator[Output]:
         filename="summary.json",
         write=write_summary,
     )
-    yield Output("csv", help="Every row of the results.", filename="results.csv", write=write_csv)
+    yield Output(
+        "csv",
+        help="Every row of the results.",
+        filename="results.csv",
+        options=CsvOptions,
+        write=write_csv,
+    )
+    yield Output(
+        "tables", help="Each table of the analyses, as CSV.", filename=None, write=write_tables
+    )
     yield Output(
         "gpkg",
         help="Styled map layers, and the models' working.",
         filename="results.gpkg",
         write=write_map,
+        wrote=holds_only_results,
     )
 
 

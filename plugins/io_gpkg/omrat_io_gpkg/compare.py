@@ -11,9 +11,11 @@ from omrat_framework import staged, warn
 from omrat_framework.reading import Node, read_json
 from omrat_framework.terminal import frequency, say, say_table
 from omrat_io_gpkg.difference import write_difference
-from omrat_io_gpkg.flat_files import csv_text
+from omrat_io_gpkg.flat_files import write_rows
+from omrat_io_gpkg.results_map import holds_only_results
 
-_PLACES = ("leg", "waypoint", "obstacle")
+_PLACES = ("leg", "waypoint", "obstacle", "area")
+_COLUMNS = ("by", "place", "kind", "a", "b", "change")
 _SHOWN = 5
 
 
@@ -60,8 +62,8 @@ def compare(a: Path, b: Path, out: Path, as_json: bool) -> None:
         name for name, kind in kinds[0].items() if name in kinds[1] and kind["accident"].flag()
     ]
     changes = list(_changes(summaries, accidents))
-    with staged(out) as stage:
-        _write_csv(changes, stage / "changes.csv")
+    with staged(out, owner="compare", ours=_is_a_comparison) as stage:
+        write_rows([_COLUMNS, *((*x, x.change) for x in changes)], stage / "changes.csv")
         write_difference(
             (a, b), [x for x in kinds[0] if x in kinds[1]], accidents, stage / "difference.gpkg"
         )
@@ -113,10 +115,9 @@ def _changes(summaries: list[Node], accidents: list[str]) -> Iterator[Change]:
             yield Change(by, place, "accidents", *sums)
 
 
-def _write_csv(changes: list[Change], path: Path) -> None:
-    lines = ["by,place,kind,a,b,change"]
-    for x in changes:
-        numbers = ("" if value is None else f"{value:.12g}" for value in (x.a, x.b, x.change))
-        lines.append(",".join([x.by, csv_text(x.place), csv_text(x.kind), *numbers]))
-    text = "\n".join(lines) + "\n"
-    path.write_text(text, "utf-8" if text.isascii() else "utf-8-sig")
+def _is_a_comparison(path: Path) -> bool:
+    """Whether a file is one of ours that has no record, or that QGIS has touched."""
+    if path.suffix == ".gpkg":
+        return holds_only_results(path)
+    with path.open(encoding="utf-8-sig", errors="replace") as file:
+        return file.readline(100).rstrip() == ",".join(_COLUMNS)

@@ -16,6 +16,7 @@ _KEYS = {
     "legs": ("id",),
     "waypoints": ("id",),
     "obstacles": ("layer", "id"),
+    "areas": ("id",),
     "features": ("layer", "id"),
     "stretches": ("layer", "obstacle", "stretch"),
 }
@@ -41,7 +42,7 @@ def write_difference(
                     key += (_spot(geometry),)
                 shapes.setdefault(key, geometry)
                 runs[0][key] = {kind: columns[kind][row] for kind in kinds if kind in columns}
-        if name == "features" and not shapes:
+        if name in ("features", "areas") and not shapes:
             continue
         a, b = (
             {kind: np.array([run.get(key, {}).get(kind, 0.0) for key in shapes]) for kind in kinds}

@@ -1,22 +1,31 @@
-"""summary.json and results.csv."""
+"""summary.json, results.csv, and the analyses' tables."""
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from omrat_framework import Results, Table
+from omrat_framework import Results, Table, option, warn
 
-_CHUNK = 5_000
+_CHUNK = 50_000  # rows
+_SPREADSHEET_ROWS = 1_048_576
 
 # A spreadsheet takes these for the start of a formula. Where the list separator is a semicolon
 # or a tab, a new cell starts after each one, quotes or no quotes.
 _FORMULA = re.compile(r'(^|[;\t\r\n])(?=[\s"]*[=+\-@])')
+
+
+@attrs.frozen
+class CsvOptions:
+    pairs: bool = option(
+        True, help="A row for each pair of colliding classes. False sums over the other ship."
+    )
 
 
 def write_summary(results: Results, path: Path) -> None:
@@ -25,47 +34,91 @@ def write_summary(results: Results, path: Path) -> None:
     )
 
 
-def write_csv(results: Results, path: Path) -> None:
-    table = results.table
-    names = {
-        x
-        for column in ("leg", "waypoint", "obstacle_layer", "obstacle")
-        for x in results.places[column]
-    }
-    for lane in results.scenario.lanes:
-        names.update([lane.leg.id], lane.ships.type, lane.ships.group)
-    # Excel reads a file as UTF-8 only if it is marked so.
-    encoding = "utf-8" if all(name.isascii() for name in names) else "utf-8-sig"
-    # Formatting takes most of the time, so each place and each ship in it is formatted once.
+def write_csv(results: Results, path: Path, options: CsvOptions) -> None:
+    places = ("leg", "waypoint", "obstacle_layer", "obstacle", "area", "period")
+    names = {x for column in places for x in results.places[column]}
+    for scenario in (x.scenario for x in (results, *results.periods.values())):
+        for traffic in scenario.traffic:
+            names.update([str(traffic)], traffic.ships.type, traffic.ships.group)
+    rows = 0
+    with path.open("w", encoding=_encoding(names), newline="") as file:
+        for number, table in enumerate(results.table_in_parts(_CHUNK, options.pairs)):
+            file.write("" if number else ",".join(table.columns) + "\n")
+            file.write(_lines(table))
+            rows += len(table)
+    if rows >= _SPREADSHEET_ROWS:
+        remedy = "Set outputs.csv.pairs = false, which sums each collision over the other ship."
+        warn(
+            "results.csv has more rows than a spreadsheet can open",
+            f"{rows:,} rows",
+            remedy if options.pairs else "Read it with a database or a data frame library.",
+        )
+
+
+def _lines(table: Table) -> str:
+    """Formatting takes most of the time, so each place and each ship in it is formatted once."""
     columns = table.columns
-    ship, other, figures = (columns.index(x) for x in ("ship_class", "other_leg", "candidates"))
-    keys = [table[x] for x in (*columns[:ship], "other_leg", "other_direction")]
-    run = np.append(0, np.cumsum(np.logical_or.reduce([x[1:] != x[:-1] for x in keys])))[
-        : len(table)
-    ]
-    heads = _spelled(table, columns[:other], run * 2**16 + table["ship_class"])
-    tails = _spelled(table, columns[other:figures], run * 2**16 + table["other_ship_class"])
-    factors = _spelled(table, ["causation_factor"], table["causation_factor"])
-    cells = (heads, tails, table["candidates"], factors, table["frequency"])
-    with path.open("w", encoding=encoding, newline="") as file:
-        file.write(",".join(columns) + "\n")
-        for first in range(0, len(table), _CHUNK):
-            rows = zip(*(x[first : first + _CHUNK].tolist() for x in cells), strict=True)
-            file.write("".join(map("%s,%s,%.12g,%s,%.12g\n".__mod__, rows)))
+    ship, other, figures, more, others_more = (
+        columns.index(x) for x in ("ship_class", "other_leg", "candidates", "period", "other_area")
+    )
+    names = (*columns[:ship], "other_leg", "other_direction", "period", "area", "other_area")
+    changes = np.logical_or.reduce([table[x][1:] != table[x][:-1] for x in names])
+    place = np.append(0, np.cumsum(changes))[: len(table)] * 2**16
+    head, more_head = _spelled(
+        table, place + table["ship_class"], columns[:other], columns[more:others_more]
+    )
+    tail, more_tail = _spelled(
+        table, place + table["other_ship_class"], columns[other:figures], columns[others_more:]
+    )
+    (factor,) = _spelled(table, table["causation_factor"], ["causation_factor"])
+    candidates, frequency = table["candidates"].tolist(), table["frequency"].tolist()
+    rows = zip(head, tail, candidates, factor, frequency, more_head, more_tail, strict=True)
+    return "".join(map("%s,%s,%.12g,%s,%.12g,%s,%s\n".__mod__, rows))
 
 
-def _spelled(table: Table, names: Sequence[str], keys: NDArray[Any]) -> NDArray[Any]:
-    """Some columns as text, for rows that are alike in them where their `keys` are."""
+def _spelled(table: Table, keys: NDArray[Any], *groups: Sequence[str]) -> list[list[str]]:
+    """Groups of columns as text, for rows that are alike in them where their `keys` are."""
     _, first, index = np.unique(keys, return_index=True, return_inverse=True)
-    columns = (map(_cell, table[name][first].tolist()) for name in names)
-    return np.array([*map(",".join, zip(*columns, strict=True))], object)[index]
+    spelled = []
+    for names in groups:
+        columns = (map(_cell, table[name][first].tolist()) for name in names)
+        texts = np.array([*map(",".join, zip(*columns, strict=True))], object)
+        spelled.append(texts[index].tolist())
+    return spelled
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16384)
 def _cell(value: str | float) -> str:
     if isinstance(value, str):
         return csv_text(value)
     return f"{value:.12g}" if value >= 0 else ""  # the row has no such ship
+
+
+def write_tables(results: Results, path: Path) -> None:
+    for section in results.sections.values():
+        for name, part in section.parts.items():
+            if isinstance(part, Table):
+                write_rows(
+                    [part.columns, *(row.values() for row in part.rows())], path / f"{name}.csv"
+                )
+
+
+def write_rows(rows: Iterable[Iterable[Any]], path: Path) -> None:
+    text = "".join(",".join(map(_any_cell, row)) + "\n" for row in rows)
+    path.write_text(text, _encoding([text]), newline="")
+
+
+def _any_cell(value: Any) -> str:
+    if value is None or isinstance(value, bool):
+        return "" if value is None else str(value).lower()
+    if isinstance(value, int | float):
+        return "" if value != value else f"{value:.12g}"
+    return csv_text(str(value))
+
+
+def _encoding(texts: Iterable[str]) -> str:
+    """Excel reads a file as UTF-8 only if it is marked so."""
+    return "utf-8" if all(text.isascii() for text in texts) else "utf-8-sig"
 
 
 def csv_text(text: str) -> str:

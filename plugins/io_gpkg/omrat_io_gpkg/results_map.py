@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from omrat_framework import Results
-from omrat_framework.gis import write_layer
+from omrat_framework import InputError, Results
+from omrat_framework.gis import list_layers, write_layer
 from omrat_io_gpkg import styles
 
 GEOMETRY_TYPES = {
@@ -24,4 +24,16 @@ def write_map(results: Results, path: Path) -> None:
         else:
             write_layer(path, name, columns)
     drawn = {name: styles.graded(name, tables[name]["accidents"]) for name in GEOMETRY_TYPES}
+    if "areas" in tables:
+        drawn["areas"] = styles.graded("areas", tables["areas"]["accidents"])
     write_layer(path, "layer_styles", styles.table(drawn | {"obstacles": styles.chart()}))
+
+
+def holds_only_results(path: Path) -> bool:
+    """QGIS changes a GeoPackage just by opening it, so its checksum says little."""
+    try:
+        names = {name for name in list_layers(path) if not name.startswith("detail_")}
+    except InputError:
+        return False
+    needed = {*GEOMETRY_TYPES, "layer_styles"}
+    return needed <= names <= {*needed, "features", "areas"}

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 _HEAT = ("253,219,138", "252,165,80", "237,105,60", "188,44,80", "96,16,100")
 _WATER = ((5, "140,185,220"), (10, "170,205,232"), (20, "200,224,241"), (math.inf, "229,240,249"))
 
-_SYMBOLS = {"waypoints": "marker", "obstacles": "fill"}
+_SYMBOLS = {"waypoints": "marker", "obstacles": "fill", "areas": "fill"}
 
 Rule = tuple[str, str, Mapping[str, object]]  # label, filter and the symbol's properties
 
@@ -55,7 +55,7 @@ def diverging(layer: str, change: ArrayLike) -> str:
 
 
 def _mark(layer: str, colour: str, step: int) -> dict[str, object]:
-    if layer == "obstacles":
+    if layer in ("obstacles", "areas"):
         return {"color": f"{colour},110", "outline_color": f"{colour},255"}
     if layer == "waypoints":
         return {"name": "circle", "color": f"{colour},255", "size": 2 + 0.6 * step}

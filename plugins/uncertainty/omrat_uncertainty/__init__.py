@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from omrat_framework import Analysis, Case, InputError, hookimpl, option, require, warn
+from omrat_framework import Analysis, Case, InputError, hookimpl, option, require
 from omrat_framework.geometry import Floats
 from omrat_uncertainty import designs
 from omrat_uncertainty.distributions import Distribution
@@ -41,20 +41,6 @@ def check(options: Options, value: Callable[[str], float | None]) -> None:
         value(key)
 
 
-def _scales(case: Case, base: Case, options: Options) -> dict[str, float]:
-    """Where a variant changes an uncertain input, its draws are the base's in that proportion."""
-    scales = {}
-    for key in options.inputs:
-        usual = base.value(key)
-        try:
-            own = case.value(key)
-        except InputError:
-            warn("Uncertain inputs that this variant does not have", key)
-            continue
-        scales[key] = own / usual if own is not None and usual else 1.0
-    return scales
-
-
 def _outcomes(case: Case, base: Case, options: Options) -> list[dict[str, Floats]]:
     """The totals on each design. They are asked for together, so geometry is done only once."""
     if (memo := ("uncertainty", options)) not in case.memo:
@@ -69,11 +55,8 @@ def _outcomes(case: Case, base: Case, options: Options) -> list[dict[str, Floats
             else []
         )
         shares = dict(zip(keys, np.vstack(parts).T, strict=True))
-        draws = {
-            key: options.inputs[key].quantile(shares[key]) * scale
-            for key, scale in _scales(case, base, options).items()
-        }
-        totals = case.totals(draws or {"traffic_growth": np.ones(sum(map(len, parts)))})
+        draws = {key: options.inputs[key].quantile(shares[key]) for key in keys}
+        totals = case.totals(draws, drawn_for=base)
         totals[TOTAL] = np.sum(
             [x * case.results.kinds[kind].accident for kind, x in totals.items()], axis=0
         )
