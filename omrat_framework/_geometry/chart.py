@@ -1,6 +1,7 @@
 """Depth areas and structures as flat arrays of edges."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from omrat_framework._geometry.rings import Rings
 from omrat_framework._geometry.scan import View
 
 _LONGEST_EDGES = 2000
+_VERTICES_AT_ONCE = 400_000
+_WINDOWS_AT_ONCE = 128
 
 
 class Window(NamedTuple):
@@ -48,6 +51,7 @@ class Chart:
         parts, part_owner = shapely.get_parts(geometries, return_index=True)
         rings, ring_part = shapely.get_rings(parts, return_index=True)
         self._owner = part_owner[ring_part]
+        self._siblings = np.bincount(self._owner, minlength=len(self.obstacles))
         points, ring = shapely.get_coordinates(rings, return_index=True)
         self._x, self._y = points.T.copy()
         self._first = np.searchsorted(ring, np.arange(len(rings) + 1))
@@ -58,6 +62,7 @@ class Chart:
         owner = self._owner[ring]
         self._station = along - along[np.searchsorted(owner, owner)]
 
+        self._winding = _windings(points, ring, ring_part, np.isneginf(self.depth[self._owner]))
         self._meetings, self._meeting_owner = _meetings(points, steps, owner)
 
     def by_clearance(self, air_draught: Floats, among: Flags) -> Iterator[tuple[Flags, Flags]]:
@@ -127,18 +132,96 @@ class Chart:
         are made wider by `widen` metres to port and to starboard.
         """
         near = self._rings_in(window, widen)
-        rings: Ints = np.flatnonzero(near if only is None else near & only[self._owner])
+        rings = np.flatnonzero(near if only is None else near & only[self._owner])
+        return self._laid_out([window], [rings], np.array([widen]))[0]
+
+    def views(
+        self, windows: Sequence[Window], only: Sequence[Flags], widen: Floats
+    ) -> Iterator[tuple[Ints, View, Floats]]:
+        """Many windows, laid side by side in a few views so that one scan serves them all.
+
+        Each window has its own `only` and `widen`, as in `view`. Yields the numbers of some
+        windows, their view, and for each the amount that was added to its y. Windows with
+        nothing in them are left out.
+        """
+        rings = self._rings_in_each(windows, only, widen)
+        sizes = np.array([(self._first[x + 1] - self._first[x]).sum() for x in rings])
+        seen = np.flatnonzero(sizes)
+        count = max(sizes.sum() / _VERTICES_AT_ONCE, len(seen) / _WINDOWS_AT_ONCE)
+        count = min(math.ceil(count), len(seen))
+        # Dealt out in turn, so that each view is a fair sample of all.
+        for some in (seen[first::count] for first in range(count)):
+            chosen = [windows[x] for x in some], [rings[x] for x in some]
+            yield some, *self._laid_out(*chosen, widen[some])
+
+    def _rings_in_each(
+        self, windows: Sequence[Window], only: Sequence[Flags], widen: Floats
+    ) -> list[Ints]:
+        origin, axes, low, high = _columns(windows)
+        radius = np.hypot(*np.maximum(-low, high).T) + np.hypot(*(origin - origin[0]).T) + widen
+        away = np.hypot(*np.maximum(np.abs(self._centre - origin[0]) - self._half, 0).T)
+        near = np.flatnonzero(away <= radius.max())
+        found: list[Ints] = []
+        for first in range(0, len(windows), step := 200_000 // (len(near) + 1) + 1):
+            some = slice(first, first + step)
+            centre = (self._centre[near] - origin[some, None]) @ axes[some]
+            half = self._half[near] @ np.abs(axes[some])
+            half[..., 1] += widen[some, None]
+            inside = (centre + half >= low[some, None]) & (centre - half <= high[some, None])
+            kept = inside[..., 0] & inside[..., 1] & np.array(only[some])[:, self._owner[near]]
+            found += [near[row] for row in kept]
+        return found
+
+    def _laid_out(
+        self, windows: Sequence[Window], rings_of: Sequence[Ints], widen: Floats
+    ) -> tuple[View, Floats]:
+        origin, axes, low, high = _columns(windows)
+        rings = np.concatenate(rings_of)
+        window = np.repeat(np.arange(len(windows)), [len(x) for x in rings_of])
+        extent = np.abs(self._centre[rings] - origin[window]) + self._half[rings]
+        pitch = max(extent.sum(axis=1).max(initial=0), -low[:, 1].min(), high[:, 1].max())
+        shift = 2 * (pitch + widen.max() + 1) * np.arange(len(windows))
+
+        size = self._first[rings + 1] - self._first[rings]
         ring, vertex = ranges(self._first[rings], self._first[rings + 1])
-        (east, north), (x0, y0) = window.heading, np.asarray(window.origin, float)
+        x0, y0, east, north, aside = (
+            np.repeat(column[window], size) for column in (*origin.T, *axes[:, 0].T, shift)
+        )
         dx, dy = self._x[vertex] - x0, self._y[vertex] - y0
-        x, y, owner = dx * east + dy * north, dx * north - dy * east, self._owner[rings]
-        turned = Rings(x, y, self._station[vertex], ring, owner, np.unique_inverse(owner)[1])
-        if widen:
-            turned = turned.widened(np.isneginf(self.depth[owner]), widen)
-        met, (low, high) = window.turned(self._meetings), np.transpose([window.ahead, window.abeam])
-        seen = np.flatnonzero(((met >= low) & (met <= high)).all(axis=1))
-        meetings = (met[seen, 0], met[seen, 1], self._meeting_owner[seen])
-        return View(turned, meetings, self.depth, window.ahead, window.abeam)
+        x, y, owner = dx * east + dy * north, dx * north - dy * east + aside, self._owner[rings]
+        shape = np.unique_inverse(owner)[1]
+        turned = Rings(x, y, self._station[vertex], ring, owner, shape, self._siblings)
+        turned = turned.widened(
+            widen[window] * np.isneginf(self.depth[owner]), self._winding[rings]
+        )
+
+        met = (self._meetings - origin[:, None]) @ axes
+        own, point = np.nonzero(((met >= low[:, None]) & (met <= high[:, None])).all(axis=2))
+        meetings = (met[own, point, 0], met[own, point, 1] + shift[own], self._meeting_owner[point])
+        ahead, abeam = (low[:, 0].min(), high[:, 0].max()), (low[0, 1], high[-1, 1] + shift[-1])
+        return View(turned, meetings, self.depth, ahead, abeam, len(windows)), shift
+
+
+def _columns(windows: Sequence[Window]) -> tuple[Floats, Floats, Floats, Floats]:
+    """The origins of windows, their axes, and their least and greatest (x, y)."""
+    origin, heading, ahead, abeam = (np.array(x, float) for x in zip(*windows, strict=True))
+    axes = np.stack([heading, heading[:, ::-1] * (1, -1)], axis=1)
+    low, high = np.stack([ahead.T, abeam.T], axis=2)
+    return origin, axes, low, high
+
+
+def _windings(points: Floats, ring: Ints, part: Ints, chosen: Flags) -> Ints:
+    """For the chosen rings that are convex and have no holes, 1 if they run anticlockwise on the
+    map and -1 if clockwise. For all others, 0."""
+    edge = np.flatnonzero((np.diff(ring) == 0) & chosen[ring[:-1]])
+    step = (points[edge + 1] - points[edge]) @ (1, 1j)
+    step, ring = step[step != 0], ring[edge[step != 0]]
+    following = np.arange(1, len(step) + 1)
+    following[np.diff(ring, append=-1) != 0] = np.flatnonzero(np.diff(ring, prepend=-1))
+    turn = np.angle(step[following] / step)
+    net, gross = (np.bincount(ring, x, len(part)) for x in (turn, np.abs(turn)))
+    convex = (gross < 2 * np.pi + 1e-6) & (np.bincount(part)[part] == 1)
+    return np.asarray(np.sign(net) * convex, np.intp)
 
 
 def _meetings(points: Floats, lengths: Floats, owner: Ints) -> tuple[Floats, Ints]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from omrat_framework._base.frozen import Flags, Floats, Ints, ranges
+from omrat_framework._base.frozen import Floats, Ints, ranges
 
 
 class Rings(NamedTuple):
@@ -19,15 +19,44 @@ class Rings(NamedTuple):
     ring: Ints  # of each vertex
     owner: Ints  # of each ring
     shape: Ints  # of each ring
+    siblings: Ints  # for each obstacle, the number of its rings in the whole chart
 
-    def widened(self, chosen: Flags, by: float) -> "Rings":
-        """With the chosen rings swept sideways, from y - `by` to y + `by`.
+    def widened(self, by: Floats, winding: Ints) -> "Rings":
+        """With each ring swept sideways, from y - `by` to y + `by`.
 
-        Each run of edges that never turns back in x sweeps a simple polygon, added as a shape.
+        `winding` is 1 or -1 for a convex ring with no holes, by the way it runs, and else 0.
         """
-        edge = np.flatnonzero((np.diff(self.ring) == 0) & chosen[self.ring[:-1]])
-        if not len(edge):
+        return self._stretched(by * winding)._with_swept_edges(by * (winding == 0))
+
+    def _stretched(self, by: Floats) -> "Rings":
+        """A convex ring is swept by moving its port and starboard edges apart."""
+        if not by.any():
             return self
+        last = np.flatnonzero(np.diff(self.ring, append=-1))
+        first = np.append(0, last[:-1] + 1)
+        leaving = np.where(np.diff(self.x, append=0) >= 0, by[self.ring], -by[self.ring])
+        arriving = np.roll(leaving, 1)
+        leaving[last] = arriving[first] = leaving[first]
+        copies = 1 + (arriving != leaving)
+        vertex, shift = np.repeat(np.arange(len(copies)), copies), np.repeat(arriving, copies)
+        shift[np.cumsum(copies) - 1] = leaving
+        # They may now overlap the other parts of their obstacles, so each is a shape of its own.
+        shape = np.where(by != 0, self.shape.max() + 1 + np.arange(len(by)), self.shape)
+        return Rings(
+            self.x[vertex],
+            self.y[vertex] + shift,
+            self.station[vertex],
+            self.ring[vertex],
+            self.owner,
+            _in_order(self.owner, shape),
+            self.siblings,
+        )
+
+    def _with_swept_edges(self, by: Floats) -> "Rings":
+        """Each run of edges that never turns back in x sweeps a polygon, added as a shape."""
+        if not by.any():
+            return self
+        edge = np.flatnonzero((np.diff(self.ring) == 0) & (by > 0)[self.ring[:-1]])
         onward = self.x[edge + 1] >= self.x[edge]
         starts = np.flatnonzero(np.append(True, (np.diff(edge) > 1) | (onward[1:] != onward[:-1])))
         first, size = edge[starts], np.diff(starts, append=len(edge)) + 1
@@ -39,9 +68,19 @@ class Rings(NamedTuple):
         shape = np.append(self.shape, self.shape.max() + 1 + np.arange(len(first)))
         return Rings(
             np.append(self.x, self.x[vertex]),
-            np.append(self.y, self.y[vertex] + np.where(back, by, -by)),
+            np.append(self.y, self.y[vertex] + np.where(back, 1, -1) * by[self.ring[vertex]]),
             np.append(self.station, self.station[vertex]),
             np.append(self.ring, run + len(self.owner)),
             owner,
-            np.unique_inverse(owner * (shape.max() + 1) + shape)[1],
+            _in_order(owner, shape),
+            self.siblings,
         )
+
+    def sides(self) -> Floats:
+        """(2, rings): the least and the greatest y of each ring."""
+        first = np.searchsorted(self.ring, np.arange(len(self.owner)))
+        return np.array([np.minimum.reduceat(self.y, first), np.maximum.reduceat(self.y, first)])
+
+
+def _in_order(owner: Ints, shape: Ints) -> Ints:
+    return np.unique_inverse(owner * (shape.max() + 1) + shape)[1]

@@ -8,14 +8,12 @@ import attrs
 import numpy as np
 
 from omrat_framework._base.frozen import Flags, Floats, Ints, ranges
+from omrat_framework._geometry.landmarks import CROWDED, corners, nearest_corners, ring_sides
 from omrat_framework._geometry.rings import Rings
 
 # Edges closer than this along a line are one edge. So a structure wins against a shoal with the
 # same outline, and rounding leaves no sliver of anchorage in front of a shoal.
 _SLIVER = 1e-4
-_CROWDED = 200  # vertices
-_PER_STRIP = 2
-_CUTS = 500_000  # of their edges by rays, to spend on the sides of thin rings
 
 
 class Hits(NamedTuple):
@@ -51,7 +49,9 @@ class View:
         depth: Floats,
         ahead: tuple[float, float],
         abeam: tuple[float, float],
+        windows: int = 1,
     ) -> None:
+        self._windows = windows
         self.depth, self.ahead, self.abeam = depth, ahead, abeam
         self._rings, self._meetings = rings, meetings
         y, ring = rings.y, rings.ring
@@ -59,8 +59,6 @@ class View:
         keep = (ring[:-1] == ring[1:]) & (low < high) & (high >= abeam[0]) & (low <= abeam[1])
         self._edges = edges = np.flatnonzero(keep)
         self._low, self._high = low[edges], high[edges]
-        self._x, self._y = rings.x[edges], y[edges]
-        self._slope = (rings.x[edges + 1] - self._x) / (y[edges + 1] - self._y)
         # Small integers let NumPy use a radix sort.
         self._shape = rings.shape.astype(np.min_scalar_type(rings.shape.max(initial=0)))[
             ring[edges]
@@ -72,50 +70,50 @@ class View:
         only: Flags,
         remoteness: Callable[[Floats, Floats], Floats],
         effort: float = 1.0,
+        weight: Callable[[Floats, Floats], Floats] | None = None,
     ) -> Floats:
         """Values of y to add to the strip `edges`, so that no obstacle slips between two rays.
 
         These are all the corners of the obstacles that `only` marks. On a crowded chart they are
-        the least remote corners in each strip, and the sides of thin rings as far as `effort` goes.
+        the least remote corners in each strip, and the sides of rings as far as `effort` goes.
+        `weight(x, y)` says how much a metre of obstacle there would count, so that rings that
+        count for next to nothing can be passed over.
         """
-        x, y, ring = self._rings.x, self._rings.y, self._rings.ring
-        chosen = only[self._rings.owner]
-        near = self._edges[chosen[ring[self._edges]]]
-        one, other = x[near], x[near + 1]
-        near = near[
-            (np.maximum(one, other) >= self.ahead[0]) & (np.minimum(one, other) <= self.ahead[1])
-        ]
-        marked = np.zeros(len(x), bool)
-        marked[near] = marked[near + 1] = True
-        vertex = np.flatnonzero(marked & (y > edges[0]) & (y < edges[-1]))
+        rings, effort = self._rings, effort * self._windows
+        chosen = only[rings.owner]
+        if not chosen.any():
+            return np.empty(0)
+        own = chosen[rings.ring[self._edges]]
+        x, y = corners(rings, self._edges[own], self.ahead)
         met_x, met_y, owner = self._meetings
-        xs, ys = np.append(x[vertex], met_x[only[owner]]), np.append(y[vertex], met_y[only[owner]])
-        if len(ys) <= _CROWDED:
-            return ys
-        strip, distance = np.searchsorted(edges, ys), remoteness(xs, ys)
-        order = np.argsort(strip + distance / (distance.max() + 1))
-        nearest = order[
-            np.arange(len(order)) - np.searchsorted(strip[order], strip[order]) < _PER_STRIP
-        ]
-        first = np.searchsorted(ring, np.arange(len(chosen)))
-        sides = np.array([np.minimum.reduceat(y, first), np.maximum.reduceat(y, first)])
-        thin = np.flatnonzero(chosen & (np.ptp(np.searchsorted(edges, sides), axis=0) < 2))
-        # The more of these obstacles each ray meets, the better those missed and found even out.
-        own = chosen[ring[self._edges]]
+        x, y = np.append(x, met_x[only[owner]]), np.append(y, met_y[only[owner]])
+        inside = np.flatnonzero((y > edges[0]) & (y < edges[-1]))
+        x, y = x[inside], y[inside]
+        if len(y) <= CROWDED * (effort if weight else self._windows):
+            return y
         spans = np.minimum(self._high[own], edges[-1]) - np.maximum(self._low[own], edges[0])
-        affordable = int(effort * _CUTS / (2 * spans.sum() / np.ptp(edges) + 0.1))
-        thin = thin[np.argsort(remoteness(x[first[thin]], y[first[thin]]))[: max(affordable, 100)]]
-        sides = sides[:, thin].ravel()
-        return np.concatenate([ys[nearest], sides[(sides > edges[0]) & (sides < edges[-1])]])
+        cuts = np.maximum(spans, 0).sum() / (np.median(np.diff(edges)) * len(edges))
+        sides = ring_sides(rings, chosen, edges, remoteness, weight, effort / (2 * cuts + 0.1))
+        nearest = nearest_corners(x, y, edges, remoteness, weight, effort / self._windows)
+        return np.concatenate([nearest, sides[(sides > edges[0]) & (sides < edges[-1])]])
+
+    def sides(self, only: Flags) -> Floats:
+        """(2, rings): the least and the greatest y of each ring of the obstacles `only` marks."""
+        return self._rings.sides()[:, only[self._rings.owner]]
 
     def scan(self, offsets: Floats) -> "Profile":
         """What lies on the lines at these rising values of y."""
         # A line through a vertex cuts the edge that leaves to starboard only, so cuts pair up.
-        item, line = ranges(
-            np.searchsorted(offsets, self._low), np.searchsorted(offsets, self._high)
+        some = np.flatnonzero(
+            (self._high > offsets.min(initial=np.inf)) & (self._low <= offsets.max(initial=-np.inf))
         )
-        edges, (near, far) = self._edges, self.ahead
-        x = np.clip(self._x[item] + (offsets[line] - self._y[item]) * self._slope[item], near, far)
+        first, stop = (np.searchsorted(offsets, side[some]) for side in (self._low, self._high))
+        cut = np.flatnonzero(stop > first)
+        item, line = ranges(first[cut], stop[cut])
+        edges, shape, (near, far) = self._edges[some[cut]], self._shape[some[cut]], self.ahead
+        x, y = self._rings.x[edges], self._rings.y[edges]
+        slope = (self._rings.x[edges + 1] - x) / (self._rings.y[edges + 1] - y)
+        x = np.clip(x[item] + (offsets[line] - y[item]) * slope[item], near, far)
 
         # Each line also gets a cut at both ends, so that its pieces cover it.
         cuts, lines = len(x), np.arange(len(offsets))
@@ -127,7 +125,7 @@ class View:
         pieces_before = np.concatenate([[0], np.cumsum(is_piece)])
 
         at = np.flatnonzero(order < cuts)
-        at = at[np.argsort(self._shape[item[order[at]]], kind="stable")]
+        at = at[np.argsort(shape[item[order[at]]], kind="stable")]
         enter, leave = at[::2], at[1::2]
         seen = np.flatnonzero(pieces_before[leave] > pieces_before[enter])
         enter, leave = enter[seen], leave[seen]
