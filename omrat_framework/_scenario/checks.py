@@ -3,17 +3,17 @@
 import math
 
 import numpy as np
-import shapely
 
 from omrat_framework._base.errors import InputError
 from omrat_framework._base.notices import warn
 from omrat_framework._base.units import KNOT
+from omrat_framework._base.weights import check_weights
 from omrat_framework._scenario.chart_checks import check_chart
+from omrat_framework._scenario.joint_checks import check_joints
 from omrat_framework._scenario.legs import Lane
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._scenario.waypoints import Waypoint
 
-_NEAR = 500.0  # metres
 _FASTEST = 60 * KNOT
 _NARROWEST = 10.0  # metres, from tail to tail
 
@@ -36,9 +36,8 @@ def check_scenario(scenario: Scenario) -> None:
     ends = [waypoint for waypoint in scenario.waypoints if not waypoint.is_crossing]
     for waypoint in ends:
         for lane in waypoint.arriving:
-            _check_turns(lane, waypoint)
-    _check_near_misses(scenario, ends)
-    _check_overlaps(scenario)
+            _check_turns(lane, waypoint, scenario)
+    check_joints(scenario, ends)
     check_chart(scenario)
 
 
@@ -55,7 +54,7 @@ def _check_lane(lane: Lane) -> None:
         warn("Lanes that are narrower than a ship", str(lane), "Give their offsets in metres.")
 
 
-def _check_turns(lane: Lane, waypoint: Waypoint) -> None:
+def _check_turns(lane: Lane, waypoint: Waypoint, scenario: Scenario) -> None:
     turns, here = lane.flow.turns, {leg.id for leg in waypoint.legs}
     for leg, share in turns.items():
         if not 0 <= share < math.inf:
@@ -63,41 +62,14 @@ def _check_turns(lane: Lane, waypoint: Waypoint) -> None:
         if share and leg not in here:
             warn(
                 "Turning shares to legs that do not meet there were left out",
-                f"{lane} to leg {leg}",
-                "Make the legs meet, or join their ends with the step snap_legs.",
+                f"{lane} to leg {leg}{_gap(lane, leg, scenario)}",
+                "Make the legs meet, or join their ends with the step snap_legs and a distance_m "
+                "above the gap.",
             )
-    total = sum(turns.values())
-    if total and min(abs(total - 1), abs(total / 100 - 1)) > 0.011:
-        warn("Turning shares that do not add up to 1 were scaled", f"{lane} ({total:g})")
+    if any(turns.values()):
+        check_weights(turns.values(), "Turning shares", str(lane), within=0.011)
 
 
-def _check_near_misses(scenario: Scenario, ends: list[Waypoint]) -> None:
-    lines = shapely.linestrings([(leg.start, leg.end) for leg in scenario.legs])
-    points = shapely.points([waypoint.position for waypoint in ends])
-    linked = {(a, b) for waypoint in ends for a in waypoint.legs for b in waypoint.legs}
-    gaps: dict[tuple[str, ...], float] = {}
-    for at, index in shapely.STRtree(lines).query(points, "dwithin", _NEAR).T.tolist():
-        leg, own = scenario.legs[index], ends[at].legs
-        # The far end of a short leg is near its neighbours by design.
-        if not any((leg, other) in linked for other in own):
-            pair = tuple(sorted((own[0].id, leg.id)))
-            gaps[pair] = min(gaps.get(pair, math.inf), shapely.distance(points[at], lines[index]))
-    for (one, other), gap in sorted(gaps.items()):
-        warn(
-            "Leg ends that nearly meet another leg stay apart, so no ships turn there",
-            f"legs {one} and {other} ({gap:.0f} m)",
-            "Join them with the step snap_legs.",
-        )
-
-
-def _check_overlaps(scenario: Scenario) -> None:
-    ends = np.array([(leg.start, leg.end) for leg in scenario.legs])
-    lines, points = shapely.linestrings(ends), shapely.points(ends)
-    one, other = shapely.STRtree(lines).query(lines, "dwithin", 1.0)
-    inside = (shapely.distance(points[one], lines[other, None]) <= 1).all(axis=1) & (one != other)
-    for i, j in zip(one[inside], other[inside], strict=True):
-        warn(
-            "Legs that lie on top of each other have no collisions between them",
-            "legs " + " and ".join(sorted((scenario.legs[i].id, scenario.legs[j].id))),
-            "Put their traffic on one leg.",
-        )
+def _gap(lane: Lane, name: str, scenario: Scenario) -> str:
+    ends = [end for leg in scenario.legs if leg.id == name for end in (leg.start, leg.end)]
+    return f" ({min(math.dist(lane.end, end) for end in ends):,.0f} m away)" if ends else ""

@@ -17,19 +17,32 @@ Direction = Literal["forward", "reverse"]
 SAME_POINT = 1.0  # metres
 
 
+def _number(value: float | None) -> float | None:
+    return None if value is None else float(value)
+
+
+def _check_lateral(_: object, __: object, lateral: object) -> None:
+    if not isinstance(lateral, Lateral | None):
+        raise TypeError(
+            f"A flow's lateral must be a Lateral, not {type(lateral).__name__}. "
+            "For one normal distribution, give Mixture([Normal(mean, std)])."
+        )
+
+
 @attrs.frozen(eq=False)
 class Flow:
     """The traffic in one direction of a leg. Where a setting is None, the model's holds.
 
     `turns` gives the share of these ships that carry on along each leg, by its id, at the
-    waypoint they arrive at. Without it the shares are estimated.
+    waypoint they arrive at. Without it the shares are estimated. `check_interval` is the
+    seconds between position checks, and `overrun` the metres that a ship may run past the end.
     """
 
     ships: Ships = NO_SHIPS
-    lateral: Lateral | None = None
+    lateral: Lateral | None = attrs.field(default=None, validator=_check_lateral)
     turns: Mapping[str, float] = attrs.field(converter=frozen_map, factory=dict, kw_only=True)
-    check_interval: float | None = attrs.field(default=None, kw_only=True)  # seconds
-    overrun: float | None = attrs.field(default=None, kw_only=True)  # metres past the last waypoint
+    check_interval: float | None = attrs.field(converter=_number, default=None, kw_only=True)
+    overrun: float | None = attrs.field(converter=_number, default=None, kw_only=True)
     offsets: Floats = attrs.field(converter=floats, factory=list, kw_only=True)  # as observed
     label: str = attrs.field(default="", kw_only=True)
     attributes: Mapping[str, Any] = attrs.field(converter=frozen_map, factory=dict, kw_only=True)
@@ -41,7 +54,11 @@ class Flow:
 
 @attrs.frozen(eq=False)
 class Leg:
-    """A straight stretch of route. `forward` sails from `start` to `end`."""
+    """A straight stretch of route. `forward` sails from `start` to `end`.
+
+    `part_of` is the id of its route. If a step has cut or joined it, `formerly` has its earlier
+    names, beginning with the id that it was drawn with. Offsets were seen within `gate_width`.
+    """
 
     id: str = attrs.field(converter=str)
     start: XY = attrs.field(converter=point)
@@ -49,10 +66,10 @@ class Leg:
     forward: Flow = Flow()
     reverse: Flow = Flow()
     name: str = attrs.field(default="", kw_only=True)
-    part_of: str = attrs.field(default="", kw_only=True)  # the id of its route
-    formerly: tuple[str, ...] = attrs.field(default=(), kw_only=True)  # names from before a step
+    part_of: str = attrs.field(default="", kw_only=True)
+    formerly: tuple[str, ...] = attrs.field(default=(), kw_only=True)
     closed: bool = attrs.field(default=False, kw_only=True)  # no ship turns into it
-    gate_width: float | None = attrs.field(default=None, kw_only=True)  # where offsets were seen
+    gate_width: float | None = attrs.field(converter=_number, default=None, kw_only=True)
     attributes: Mapping[str, Any] = attrs.field(converter=frozen_map, factory=dict, kw_only=True)
 
     @property

@@ -6,7 +6,11 @@ from typing import Literal
 
 import attrs
 
-from omrat_collision import encounters, equations
+from omrat_collision import equations
+from omrat_collision.bends import find_bends
+from omrat_collision.encounters import Meeting
+from omrat_collision.stretches import Stretch, find_stretches, side_by_side
+from omrat_collision.wedges import counted_once
 from omrat_framework import (
     AccidentModel,
     Candidates,
@@ -20,8 +24,8 @@ from omrat_framework import (
     option,
     warn,
 )
-from omrat_framework.geometry import Floats
 
+_SAME_POINT = 1.0  # metres
 _SOURCE = "IALA default for IWRAP Mk2"
 KINDS = (
     Kind("head_on", label="Head-on", causation=4.9e-5, source=_SOURCE, traffic_power=2),
@@ -65,60 +69,119 @@ class Options:
     )
 
 
-def units(scenario: Scenario, options: Options) -> list[Leg | Waypoint]:
+def units(scenario: Scenario, options: Options) -> list[Leg | Meeting | Stretch]:
     if options.crossing_formula == "omrat_0_13":
         warn(
             "The crossing formula omrat_0_13 is not a rate, and comes out several times too low",
             remedy="Use it only to reproduce an older study.",
         )
-    return [*scenario.legs, *(x for x in scenario.waypoints if len(x.arriving) > 1)]
+    if not options.routes and any(leg.part_of for leg in scenario.legs):
+        scenario = attrs.evolve(scenario, legs=[attrs.evolve(x, part_of="") for x in scenario.legs])
+    meetings = list(_meetings(scenario, options))
+    stretches = find_stretches(scenario.legs)
+    if not options.side_by_side:
+        for stretch in stretches:
+            if max(map(abs, stretch.gaps)) <= _SAME_POINT < stretch.length:
+                warn(
+                    "Legs that lie on top of each other have no collisions between them",
+                    f"legs {stretch.one.id} and {stretch.other.id}",
+                    "Put their traffic on one leg, or set models.collision.side_by_side = true.",
+                )
+        stretches = []
+    if stretches:
+        meetings, stretches = counted_once(meetings, stretches, _onward(scenario))
+    return [*scenario.legs, *meetings, *stretches]
 
 
-def compute(options: Options, unit: Leg | Waypoint) -> Iterator[Candidates | Detail]:
-    return _on_leg(unit) if isinstance(unit, Leg) else _at_waypoint(unit, options)
+def _meetings(scenario: Scenario, options: Options) -> Iterator[Meeting]:
+    bends: dict[Lane, float] = {}
+    for route in scenario.routes:
+        bends |= find_bends(route) if len(route.legs) > 1 else {}
+    for waypoint in scenario.waypoints:
+        turns = {
+            move: bends.get(move.arriving, 0.0)
+            for move in waypoint.movements
+            if move.leaving == scenario.route_of(move.arriving.leg).after(move.arriving)
+        }
+        only_shape = len(waypoint.arriving) == len(turns) == 2 and not any(turns.values())
+        if waypoint.is_crossing and not options.routes and _on_a_vertex(waypoint):
+            warn(
+                "Crossings that lie on the end of a leg are not counted",
+                f"waypoint {waypoint.id}",
+                "Set models.collision.routes = true, or make a junction with the step snap_legs.",
+            )
+        elif len(waypoint.arriving) > 1 and not only_shape:
+            yield Meeting(waypoint, turns, options.side_by_side)
+
+
+def _on_a_vertex(crossing: Waypoint) -> bool:
+    return any(math.dist(x.end, crossing.position) <= _SAME_POINT for x in crossing.arriving)
+
+
+def _onward(scenario: Scenario) -> dict[Lane, Lane]:
+    """The lane that each leads into, along a route or where only two legs meet."""
+    return {
+        move.arriving: move.leaving
+        for waypoint in scenario.waypoints
+        for move in waypoint.movements
+        if len(waypoint.arriving) == 2
+        or move.leaving == scenario.route_of(move.arriving.leg).after(move.arriving)
+    }
+
+
+def compute(options: Options, unit: Leg | Meeting | Stretch) -> Iterator[Candidates | Detail]:
+    if isinstance(unit, Meeting):
+        return _at_waypoint(unit, options)
+    return _on_leg(unit) if isinstance(unit, Leg) else side_by_side(unit)
 
 
 def _on_leg(leg: Leg) -> Iterator[Candidates]:
     lanes = [lane for lane in leg.lanes if lane.flow.has_traffic]
     if len(lanes) == 2:
         one, other = lanes
-        count = equations.head_on(one.ships, one.lateral, other.ships, other.lateral, leg.length)
+        touching = equations.touching(one.ships, one.lateral, other.ships, other.lateral.mirrored())
+        count = equations.head_on(one.ships, other.ships, touching, leg.length)
         yield Candidates("head_on", count, one, other=other)
     for lane in lanes:
-        count = equations.overtaking(lane.ships, lane.lateral, leg.length)
+        touching = equations.touching(lane.ships, lane.lateral, lane.ships, lane.lateral)
+        count = equations.overtaking(lane.ships, lane.ships, touching, leg.length)
         yield Candidates("overtaking", count, lane, other=lane)
 
 
-def _at_waypoint(waypoint: Waypoint, options: Options) -> Iterator[Candidates | Detail]:
+def _at_waypoint(meeting: Meeting, options: Options) -> Iterator[Candidates | Detail]:
+    waypoint = meeting.waypoint
     legacy = options.crossing_formula == "omrat_0_13"
     formula = equations.crossing_omrat_0_13 if legacy else equations.crossing
     if options.bend == "failed_turn":
-        bends = encounters.failed_turns(waypoint, options.failed_turn_share)
+        bends = meeting.failed_turns(options.failed_turn_share)
     else:
-        bends = encounters.reverse_routes(waypoint)
+        bends = meeting.reverse_routes()
     least = math.radians(options.min_angle_deg)
-    sums: dict[tuple[str, Lane, Lane], Floats] = {}
-    for kind, one, other, angle, share in (*encounters.crossings(waypoint), *bends):
-        count = share * formula(one.ships, other.ships, min(max(angle, least), math.pi - least))
-        sums[kind, one, other] = count + sums.get((kind, one, other), 0.0)
-    for (kind, one, other), count in sums.items():
+    pairs: dict[tuple[str, Lane, Lane], dict[float, float]] = {}
+    for kind, a, b, angle, share in (*meeting.crossings(), *bends):
+        shares = pairs.setdefault((kind, a.arriving, b.arriving), {})
+        theta = min(max(angle, least), math.pi - least)
+        shares[theta] = shares.get(theta, 0.0) + share
+    for (kind, one, other), shares in pairs.items():
+        count = sum(share * formula(one.ships, other.ships, x) for x, share in shares.items())
         yield Candidates(kind, count, one, other=other, waypoint=waypoint)
-    for move in waypoint.movements:
-        if move.estimated and move.arriving.flow.has_traffic:
-            warn(
-                "Turning shares were estimated from the angles and the counts",
-                f"waypoint {waypoint.id}",
-                "Give them in the scenario if you know them.",
-            )
+    moves = waypoint.movements
+    if any(move.estimated and move.arriving.flow.has_traffic for move in moves):
+        warn(
+            "Turning shares were estimated from the angles and the counts",
+            f"waypoint {waypoint.id}",
+            "Give them in the scenario if you know them.",
+        )
+    if moves:
         yield Detail(
             "turning_shares",
             {
-                "waypoint": waypoint.id,
-                "from_leg": move.arriving.leg.id,
-                "to_leg": move.leaving.leg.id,
-                "share": move.share,
-                "turn_deg": math.degrees(move.turn),
-                "estimated": move.estimated,
+                "waypoint": [waypoint.id] * len(moves),
+                "from_leg": [move.arriving.leg.id for move in moves],
+                "to_leg": [move.leaving.leg.id for move in moves],
+                "share": [move.share for move in moves],
+                "turn_deg": [math.degrees(meeting.turn(move)) for move in moves],
+                "estimated": [move.estimated for move in moves],
             },
         )
 

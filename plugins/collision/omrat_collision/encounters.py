@@ -1,63 +1,90 @@
 """Which streams of ships meet at a waypoint."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import combinations, product
 from typing import NamedTuple
 
-from omrat_framework import Lane, Movement, Waypoint
+from omrat_framework import Lane, Leg, Movement, Waypoint
 
 # A hair under 10 degrees, so that rounding cannot undo a turn drawn as exactly that.
 _SMALLEST_BEND = math.radians(10) - 1e-9
+_ON_TOP = math.radians(0.5)
 
 
 class Encounter(NamedTuple):
     kind: str
-    one: Lane
-    other: Lane
+    one: Movement
+    other: Movement
     angle: float
-    share: float  # of all pairs of ships from the two lanes
+    share: float  # of all pairs of ships from the two arriving lanes
 
 
-def crossings(waypoint: Waypoint) -> Iterator[Encounter]:
-    if waypoint.is_crossing:
-        first, second = waypoint.legs
-        for one, other in product(first.lanes, second.lanes):
-            yield Encounter("crossing", one, other, one.angle_to(other), 1.0)
-    for a, b in combinations(waypoint.movements, 2):
-        if a.arriving != b.arriving and (a.leaving == b.leaving or _paths_cross(a, b)):
-            kind = "merging" if a.leaving == b.leaving else "crossing"
-            angle = a.arriving.angle_to(b.arriving)
-            yield Encounter(kind, a.arriving, b.arriving, angle, a.share * b.share)
+class Meeting(NamedTuple):
+    """A waypoint, with what the routes round it change there."""
 
+    waypoint: Waypoint
+    turns: Mapping[Movement, float]  # the bend of each movement along a route, or 0
+    one_arm: bool  # legs that leave it on top of each other are one waterway
+    alongside: frozenset[tuple[Movement, Movement]] = frozenset()  # counted along their legs
 
-def failed_turns(waypoint: Waypoint, failing: float) -> Iterator[Encounter]:
-    """The ships of a movement that sail on, against those that turn."""
-    for move in waypoint.movements:
-        if move.turn >= _SMALLEST_BEND:
+    def turn(self, move: Movement) -> float:
+        return self.turns.get(move, move.turn)
+
+    def crossings(self) -> Iterator[Encounter]:
+        for a, b, kind in self._paths_that_meet():
+            sailed = a.arriving.flow.has_traffic and b.arriving.flow.has_traffic
+            if sailed and (a, b) not in self.alongside:
+                yield Encounter(kind, a, b, a.arriving.angle_to(b.arriving), a.share * b.share)
+
+    def failed_turns(self, failing: float) -> Iterator[Encounter]:
+        """The ships of a movement that sail on, against those that turn."""
+        for move in self._bends():
             share = move.share**2 * failing * (1 - failing)
-            yield Encounter("bend", move.arriving, move.arriving, move.turn, share)
+            yield Encounter("bend", move, move, self.turn(move), share)
 
+    def reverse_routes(self) -> Iterator[Encounter]:
+        """Each turning movement against its reverse, once for the two."""
+        for a, b in combinations(self._bends(), 2):
+            if a.arriving == b.leaving.opposite and b.arriving == a.leaving.opposite:
+                yield Encounter("bend", a, b, math.pi - self.turn(a), a.share * b.share)
 
-def reverse_routes(waypoint: Waypoint) -> Iterator[Encounter]:
-    """Each turning movement against its reverse, once for the two."""
-    for a, b in combinations(waypoint.movements, 2):
-        reverse = a.arriving == b.leaving.opposite and b.arriving == a.leaving.opposite
-        if reverse and a.turn >= _SMALLEST_BEND:
-            yield Encounter("bend", a.arriving, b.arriving, math.pi - a.turn, a.share * b.share)
+    def _bends(self) -> list[Movement]:
+        bends = [move for move in self.waypoint.movements if self.turn(move) >= _SMALLEST_BEND]
+        arms = self._arms() if bends else {}
+        # Where the two lanes of a waterway are drawn as two legs, their common end is no bend.
+        return [
+            move
+            for move in bends
+            if move.arriving.leg is move.leaving.leg
+            or arms[move.arriving.leg] != arms[move.leaving.leg]
+        ]
 
+    def _paths_that_meet(self) -> Iterator[tuple[Movement, Movement, str]]:
+        if self.waypoint.is_crossing:
+            first, second = self.waypoint.legs
+            for one, other in product(first.lanes, second.lanes):
+                yield Movement(one, one, 1.0), Movement(other, other, 1.0), "crossing"
+            return
+        arms = self._arms()
+        # On a circle round the waypoint, an arm's outbound lane is just clockwise of its inbound.
+        chords = {
+            move: ((*arms[move.arriving.leg], 0), (*arms[move.leaving.leg], 1))
+            for move in self.waypoint.movements
+        }
+        for (a, chord), (b, (inbound, outbound)) in combinations(chords.items(), 2):
+            low, high = sorted(chord)
+            if chord[0] == inbound:
+                continue
+            if chord[1] == outbound:
+                yield a, b, "merging"
+            elif (low < inbound < high) != (low < outbound < high):
+                yield a, b, "crossing"
 
-def _paths_cross(a: Movement, b: Movement) -> bool:
-    """Whether their chords cut on a circle round the waypoint, as ships keep to starboard."""
-    low, high = sorted(_chord(a))
-    first, second = (low < end < high for end in _chord(b))
-    return first != second
-
-
-def _chord(move: Movement) -> tuple[tuple[float, str, int], tuple[float, str, int]]:
-    """Its two ends, which sort clockwise. A leg's outbound lane follows its inbound one."""
-    inbound, outbound = move.arriving.opposite, move.leaving
-    return (
-        (math.atan2(*inbound.heading), inbound.leg.id, 0),
-        (math.atan2(*outbound.heading), outbound.leg.id, 1),
-    )
+    def _arms(self) -> dict[Leg, tuple[float, str]]:
+        """For each leg, a key that sorts clockwise round the waypoint."""
+        arms: dict[Lane, tuple[float, str]] = {}
+        for lane in self.waypoint.arriving:
+            under = (arm for x, arm in arms.items() if self.one_arm and x.angle_to(lane) < _ON_TOP)
+            arms[lane] = next(under, (math.atan2(*lane.opposite.heading), lane.leg.id))
+        return {lane.leg: arm for lane, arm in arms.items()}
