@@ -43,7 +43,7 @@ def test_moved_ships_keep_their_way_on_a_leg_drawn_backwards():
     base = scenario(leg("a"), leg("b", (3000, 10_000), (3000, 0), ships(5)))
     plan = after(base, {"use": "close_leg", "leg": "a", "move": [{"to_leg": "b", "share": 0.6}]})
     assert counts(plan) == {"leg b forward": [5], "leg b reverse": [600]}
-    assert "400 a year" in warning(plan, "moved nowhere")
+    assert "400 a year" in warning(plan, "not moved to another leg")
 
 
 def test_a_speed_limit_splits_the_classes_that_it_slows():
@@ -57,25 +57,6 @@ def test_a_speed_limit_splits_the_classes_that_it_slows():
         close([100, 150, 50]),
         close([8, 10, 16]),
     )
-
-
-def test_zones_on_parts_of_a_leg_keep_the_passage_time():
-    base = scenario(leg(forward=ships(100, knots=20)))
-    second = {"limit_knots": 5, "compliance": 0.5, "area": wkt_box(base, -900, 8000, 900, 9000)}
-    plan = after(
-        base,
-        {
-            "use": "speed_limit",
-            "limit_knots": 10,
-            "area": wkt_box(base, -900, -50, 900, 3000),
-            "also": [second],
-        },
-    )
-    slowed = plan.scenario.lanes[0].ships
-    assert KNOT / slowed.speed == close(
-        [0.3 / 10 + 0.1 / 5 + 0.6 / 20, 0.3 / 10 + 0.7 / 20], rel=1e-4
-    )
-    assert list(slowed.count) == [50, 50] and warning(plan, "part of a leg")
 
 
 def test_structures_come_from_wkt_or_a_file_and_go_by_id_or_area(tmp_path):
@@ -165,6 +146,42 @@ def test_a_polyline_is_closed_and_takes_ships_as_a_whole():
     with pytest.raises(InputError, match="differ in traffic"):
         after(scenario(*a, *b), slowed, step)
     assert counts(after(scenario(*a, *b[::-1]), step))["leg b.1 reverse"] == [100]
-    assert "leg a.2 forward (100" in warning(
-        after(scenario(*a, *b), step | {"move": []}), "nowhere"
+    assert "leg a forward (100% of its ships, 100 a year" in warning(
+        after(scenario(*a, *b), step | {"move": []}), "not moved"
     )
+
+
+DETOUR = (
+    leg("a"),
+    leg("d1", (0, 0), (3000, 5000)),
+    leg("d2", (3000, 5000), (0, 10_000)),
+    leg("apart", (3000, 5700), (0, 10_700)),
+    leg("west", (-4000, 2000), (-4000, 6000)),
+)
+
+
+@pytest.mark.parametrize(
+    ("shares", "lost"),
+    [
+        ({"d1": 0.6, "d2": 0.6}, 400),
+        ({"d1": 1, "d2": 0.7}, 300),
+        ({"d2": 1, "d1": 0.7}, 300),
+        ({"d1": 0.6, "apart": 0.6}, 400),
+        ({"d1": 0.6, "d2": 0.6, "west": 0.3}, 100),
+        ({"d1": 0.6, "d2": 0.6, "west": 0.4}, 0),
+        ({"d1": 1, "d2": 1}, 0),
+    ],
+)
+def test_ships_that_do_not_get_through_a_detour_are_announced(shares, lost):
+    moves = [{"to_leg": name, "share": share} for name, share in shares.items()]
+    plan = after(scenario(*DETOUR), {"use": "close_leg", "leg": "a", "move": moves})
+    lines = [line for line in plan.warnings if "closed leg" in line]
+    assert [f"({lost // 10}% of its ships, {lost} a year)" in x for x in lines] == [True] * (
+        lost > 0
+    )
+
+
+def test_ships_that_two_detours_both_take_are_announced():
+    moves = [{"to_leg": name} for name in ("d1", "d2", "west")]
+    plan = after(scenario(*DETOUR), {"use": "close_leg", "leg": "a", "move": moves})
+    assert "200%" in warning(plan, "More ships")

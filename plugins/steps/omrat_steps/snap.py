@@ -1,16 +1,15 @@
-"""Joining leg ends that nearly meet."""
+"""Joining the ends of routes to what they nearly meet."""
 
 import math
-from collections.abc import Iterator
-from itertools import pairwise
 
 import attrs
 import numpy as np
 import shapely
 
-from omrat_framework import Flow, Lane, Leg, Scenario, option, warn
+from omrat_framework import Lane, Leg, Route, Scenario, Waypoint, option, warn
+from omrat_steps.lines import SAME_POINT, Point, cut, dragged, passing
 
-Point = tuple[float, float]
+_CORNER = math.radians(10)
 
 
 @attrs.frozen
@@ -22,33 +21,29 @@ class Snap:
 
 
 def snap_legs(scenario: Scenario, options: Snap) -> Scenario:
-    """Join leg ends that nearly meet each other, or the middle of another leg."""
-    scenario = _moved(scenario, _joined_ends(scenario, options.distance_m))
-    return _joined_to_middles(scenario, options.distance_m) if options.split else scenario
+    """Join the ends of routes that nearly meet each other, or the middle of another route."""
+    scenario = dragged(scenario, _joined_ends(scenario, options.distance_m))
+    return _joined_to_middles(scenario, options)
 
 
-def _ends(scenario: Scenario) -> list[list[Lane]]:
-    return [list(x.arriving) for x in scenario.waypoints if not x.is_crossing]
-
-
-def _moved(scenario: Scenario, to: dict[Lane, Point]) -> Scenario:
-    legs = [
-        attrs.evolve(leg, start=to.get(leg.lanes[1], leg.start), end=to.get(leg.lanes[0], leg.end))
-        for leg in scenario.legs
-    ]
-    return attrs.evolve(scenario, legs=legs) if to else scenario
+def _ends(scenario: Scenario) -> list[Waypoint]:
+    """The waypoints that may move, because no route passes through them."""
+    return [x for x in scenario.waypoints if not (x.is_crossing or passing(scenario, x))]
 
 
 def _joined_ends(scenario: Scenario, distance: float) -> dict[Lane, Point]:
-    """Merge the nearest first, but never both ends of a leg, nor into too wide a group."""
-    groups = _ends(scenario)
-    points = shapely.points([group[0].end for group in groups])
+    """Merge the nearest first, but never both ends of a route, nor into too wide a group."""
+    groups = [list(waypoint.arriving) for waypoint in _ends(scenario)]
+    points = shapely.points(np.reshape([group[0].end for group in groups], (-1, 2)))
     pairs = shapely.STRtree(points).query(points, "dwithin", distance).T.tolist()
     to: dict[Lane, Point] = {}
     for i, j in sorted(pairs, key=lambda pair: (points[pair[0]].distance(points[pair[1]]), pair)):
         one, other = groups[i], groups[j]
         if not any(
-            a.leg is b.leg or math.dist(a.end, b.end) > 2 * distance for a in one for b in other
+            scenario.route_of(a.leg) is scenario.route_of(b.leg)
+            or math.dist(a.end, b.end) > 2 * distance
+            for a in one
+            for b in other
         ):
             merged = one + other
             groups = [merged if group is one or group is other else group for group in groups]
@@ -57,63 +52,68 @@ def _joined_ends(scenario: Scenario, distance: float) -> dict[Lane, Point]:
     return to
 
 
-def _joined_to_middles(scenario: Scenario, distance: float) -> Scenario:
-    groups = _ends(scenario)
-    linked = {(a.leg, b.leg) for group in groups for a in group for b in group}
-    lines = shapely.linestrings([(leg.start, leg.end) for leg in scenario.legs])
-    tree = shapely.STRtree(lines)
+def _joined_to_middles(scenario: Scenario, options: Snap) -> Scenario:
+    """Each end goes to a corner or a junction of the nearest other route, or straight to it."""
+    distance = options.distance_m
+    on_route: dict[Route, list[Waypoint]] = {}
+    for waypoint in (x for x in scenario.waypoints if not x.is_crossing):
+        for route in {scenario.route_of(leg) for leg in waypoint.legs}:
+            on_route.setdefault(route, []).append(waypoint)
+    tree = shapely.STRtree(shapely.linestrings([(leg.start, leg.end) for leg in scenario.legs]))
     to: dict[Lane, Point] = {}
+    made: dict[Route, list[Point]] = {}
     cuts: dict[str, list[Point]] = {}
-    for group in groups:
-        point = shapely.Point(group[0].end)
-        for index in sorted(
-            tree.query(point, "dwithin", distance), key=lambda i: point.distance(lines[i])
-        ):
+    for end in _ends(scenario):
+        point = shapely.Point(end.position)
+        near = tree.query(point, "dwithin", distance)
+        for index in near[np.argsort(point.distance(tree.geometries[near]), kind="stable")]:
             leg = scenario.legs[index]
-            along = lines[index].project(point)
-            if 1 < along < leg.length - 1 and not any((leg, lane.leg) in linked for lane in group):
-                x, y = leg.lanes[0].points(along)
-                made = cuts.setdefault(leg.id, [])
-                cut = next((each for each in made if math.dist(each, (x, y)) <= distance), (x, y))
-                made += [] if cut in made else [cut]
-                to.update(dict.fromkeys(group, cut))
-                break
-    parts = {leg.id: list(_cut(leg, cuts.get(leg.id, []))) for leg in _moved(scenario, to).legs}
-
-    def renamed(lane: Lane) -> Flow:
-        """Turning shares into a leg that was cut go to the part that is at hand."""
-        turns = {}
-        for name, share in lane.flow.turns.items():
-            near = sorted(
-                parts.get(name, []),
-                key=lambda x: min(math.dist(lane.end, x.start), math.dist(lane.end, x.end)),
+            route = scenario.route_of(leg)
+            if any(_joined_at(x, end, leg, scenario, distance) for x in on_route[route]):
+                continue
+            x, y = leg.lanes[0].points(tree.geometries[index].project(point))
+            inner = [each for each in on_route[route] if route in passing(scenario, each)]
+            marked = [each.position for each in inner if _stands_out(each) or not options.split]
+            target = (
+                _nearest(marked, end.position, distance)
+                or _nearest(made.get(route, []), (x, y), distance)
+                or _nearest([each.position for each in inner], (x, y), SAME_POINT)
             )
-            turns[near[0].id if near else name] = share
-        return attrs.evolve(lane.flow, turns=turns)
-
-    if not cuts:
-        return scenario
-    return attrs.evolve(scenario, legs=[x for legs in parts.values() for x in legs]).with_flows(
-        renamed
-    )
-
-
-def _cut(leg: Leg, cuts: list[Point]) -> Iterator[Leg]:
-    if not cuts:
-        yield leg
-        return
-    warn(
-        "Legs were cut where others join them, and their parts numbered",
-        f"leg {leg.id} ({leg.id}.1 to {leg.id}.{len(cuts) + 1})",
-    )
-    points = [leg.start, *sorted(cuts, key=lambda cut: math.dist(leg.start, cut)), leg.end]
-    for number, (start, end) in enumerate(pairwise(points), 1):
-        yield attrs.evolve(
-            leg,
-            id=f"{leg.id}.{number}",
-            start=start,
-            end=end,
-            forward=leg.forward if end == leg.end else attrs.evolve(leg.forward, turns={}),
-            reverse=leg.reverse if start == leg.start else attrs.evolve(leg.reverse, turns={}),
-            part_of=leg.part_of or leg.id,
+            if (
+                not target
+                and options.split
+                and not _nearest([leg.start, leg.end], (x, y), SAME_POINT)
+            ):
+                target = (x, y)
+                cuts.setdefault(leg.id, []).append(target)
+            if target:
+                made.setdefault(route, []).append(target)
+                to.update(dict.fromkeys(end.arriving, target))
+                break
+    for name, points in cuts.items():
+        points.sort(key=lambda point: math.dist(scenario.leg(name).start, point))
+        warn(
+            "Legs were cut where others join them, and their parts numbered",
+            f"leg {name} ({name}.1 to {name}.{len(points) + 1})",
         )
+    return cut(dragged(scenario, to), cuts)
+
+
+def _joined_at(
+    joint: Waypoint, end: Waypoint, leg: Leg, scenario: Scenario, distance: float
+) -> bool:
+    """Whether a waypoint on the route of `leg` already links it to the routes that end at `end`."""
+    own = {scenario.route_of(x) for x in end.legs}
+    if leg in joint.legs and not set(end.legs).isdisjoint(joint.legs):
+        return True
+    near = math.dist(joint.position, end.position) <= 2 * distance
+    return near and any(scenario.route_of(x) in own for x in joint.legs)
+
+
+def _stands_out(waypoint: Waypoint) -> bool:
+    return len(waypoint.arriving) > 2 or any(x.turn >= _CORNER for x in waypoint.movements)
+
+
+def _nearest(points: list[Point], to: Point, distance: float) -> Point | None:
+    near = [point for point in points if math.dist(point, to) <= distance]
+    return min(near, key=lambda point: math.dist(point, to), default=None)

@@ -3,8 +3,9 @@
 import attrs
 import numpy as np
 
-from omrat_framework import KNOT, Flow, Lane, Scenario, Selection, option, warn
-from omrat_framework.geometry import Floats, cut_by_zones, parse_zone
+from omrat_framework import KNOT, Scenario, Selection, Ships, option
+from omrat_framework.geometry import Flags, Floats, parse_zone
+from omrat_steps.zones import Traffic, Zones
 
 
 @attrs.frozen
@@ -27,18 +28,18 @@ class Zone(Selection):
         if self.area is not None:
             parse_zone(self.area)
 
-    def rules(self, lane: Lane) -> tuple[Floats, Floats]:
+    def rules(self, traffic: Traffic) -> tuple[Floats, Floats]:
         """The limit in m/s and the compliance of each class. Those with no limit never comply."""
         limit, obeying = (
-            np.full(len(lane.ships), self.limit_knots),
-            np.full(len(lane.ships), self.compliance),
+            np.full(len(traffic.ships), self.limit_knots),
+            np.full(len(traffic.ships), self.compliance),
         )
         for rule in reversed(self.exceptions):
-            picked = rule.picks(lane)
+            picked = rule.picks(traffic)
             limit[picked] = rule.limit_knots or self.limit_knots
             own = self.compliance if rule.compliance is None else rule.compliance
             obeying[picked] = 0 if rule.exempt else own
-        return limit * KNOT, obeying * self.picks(lane)
+        return limit * KNOT, obeying * self.picks(traffic)
 
 
 @attrs.frozen
@@ -48,47 +49,38 @@ class SpeedLimit(Zone):
 
 def speed_limit(scenario: Scenario, options: SpeedLimit) -> Scenario:
     """Slow the share of ships that obey a limit: everywhere, on some legs, or in an area."""
-    zones = (options, *options.also)
-    areas = [scenario.frame.zone(parse_zone(zone.area)) if zone.area else None for zone in zones]
-    entered = np.zeros(len(zones), bool)
-    for zone in zones:
-        for selection in (zone, *zone.exceptions):
+    limits = (options, *options.also)
+    zones = Zones(scenario, [limit.area for limit in limits], "speed_limit")
+    for limit in limits:
+        for selection in (limit, *limit.exceptions):
             selection.report_misses(scenario, "step speed_limit")
+    zones.report(scenario, lambda number, traffic: bool(limits[number].picks(traffic).any()))
 
-    def slowed(lane: Lane) -> Flow:
-        ships = lane.ships
-        shares, inside = cut_by_zones(lane.leg, areas)
-        entered[inside.any(axis=1)] = True
-        limit, obeying = np.array([zone.rules(lane) for zone in zones]).transpose(1, 0, 2)
-        obeying = obeying * (limit < ships.speed) * inside.any(axis=1, keepdims=True)
-        if not obeying.any():
-            return lane.flow
-        if not inside[obeying.any(axis=1)].all():
-            warn(
-                "Speed limits on part of a leg slow its ships evenly, to the same passage time",
-                f"leg {lane.leg.id}",
-            )
-        # Line the ships of a class up from the most obedient. Each zone slows the first so many.
-        cuts = np.sort(np.vstack([np.zeros(len(ships)), obeying, np.ones(len(ships))]), axis=0)
-        index, band = np.nonzero(np.diff(cuts, axis=0).T)
-        obeys = obeying[:, index] > cuts[band, index]
-        caps = np.where(inside[:, :, None] & obeys[:, None], limit[:, None, index], np.inf).min(
-            axis=0
-        )
-        speed = np.minimum(caps, ships.speed[index])
-        steady = speed.min(axis=0) == speed.max(axis=0)
-        split = attrs.evolve(
-            ships.take(index),
-            count=ships.count[index] * np.diff(cuts, axis=0)[band, index],
-            speed=np.where(steady, speed[0], 1 / (shares @ (1 / speed))),
-        )
-        return attrs.evolve(lane.flow, ships=split)
+    def slowed(traffic: Traffic, inside: Flags) -> Ships:
+        if not (inside.any() and len(traffic.ships)):
+            return traffic.ships
+        rules = [limit.rules(traffic) for limit, on in zip(limits, inside, strict=True) if on]
+        return _slowed(traffic.ships, *np.transpose(rules, (1, 0, 2)))
 
-    result = scenario.with_flows(slowed)
-    for number in np.flatnonzero(~entered):
-        warn(
-            "Selectors that match nothing",
-            f"step speed_limit: no leg enters area {number + 1}",
-            "Check that longitude comes first.",
-        )
-    return result
+    def effect(traffic: Traffic, inside: Flags) -> tuple[float, ...]:
+        ships = slowed(traffic, inside)
+        return (*ships.count, *ships.speed)
+
+    return zones.split(scenario, effect).with_ships(lambda x: slowed(x, zones.holding(x)))
+
+
+def _slowed(ships: Ships, limit: Floats, obeying: Floats) -> Ships:
+    """`limit` and `obeying` have a row for each zone that the ships are in."""
+    obeying = obeying * (limit < ships.speed)
+    if not obeying.any():
+        return ships
+    # Line the ships of a class up from the most obedient. Each zone slows the first so many.
+    bounds = np.sort(np.vstack([np.zeros(len(ships)), obeying, np.ones(len(ships))]), axis=0)
+    shares = np.diff(bounds, axis=0)
+    index, band = np.nonzero(shares.T)
+    obeys = obeying[:, index] > bounds[band, index]
+    speed = np.where(obeys, limit[:, index], ships.speed[index]).min(axis=0)
+    # Neighbours in that line who end up at one speed stay one class.
+    first = np.flatnonzero((np.diff(index, prepend=-1) != 0) | (np.diff(speed, prepend=0) != 0))
+    count = ships.count[index[first]] * np.add.reduceat(shares[band, index], first)
+    return attrs.evolve(ships.take(index[first]), count=count, speed=speed[first])
