@@ -28,6 +28,12 @@ class Limits:
         minimum=0,
         maximum=1e6,
     )
+    max_width_m: float | None = option(
+        None,
+        help="Count only the ships in a band of this width, centred on the leg. Unset: all ships.",
+        unit="m",
+        above=0,
+    )
 
 
 @attrs.frozen
@@ -38,7 +44,13 @@ class FlowLimits(Limits):
 
 @attrs.frozen
 class Options(Limits, HazardOptions):
-    flows: tuple[FlowLimits, ...] = option((), help="The interval and the reach for single flows.")
+    flows: tuple[FlowLimits, ...] = option((), help="The three settings above, for single flows.")
+    routes: bool = option(
+        True, help="Follow ships along each route. If false, every leg stands alone, as in IWRAP."
+    )
+    cat1_skip_start: bool = option(
+        False, help="Leave out the ships that start inside a hazard, instead of counting a hit."
+    )
     decay: Literal["exact", "mean_distance"] = option(
         "exact",
         help="Category II for each ray, or as OMRAT does, at each obstacle's mean distance.",
