@@ -144,7 +144,9 @@ def test_the_names_of_a_leg_that_is_cut_again_go_on_matching():
     assert {x.id: x.forward.ships.count[0] / 3000 for x in plan.scenario.legs} == {
         "in": 1,
         **dict.fromkeys(["A.1.1.1", "A.1.1.2", "A.1.1.3"], 30),
-        **{"A.1.2": 10, "A.1.3": 10, "A.2": 5},
+        "A.1.2": 10,
+        "A.1.3": 10,
+        "A.2": 5,
     }
     assert plan.scenario.leg("in").forward.turns == {"A.1.1.1": 1} and not plan.warnings
 

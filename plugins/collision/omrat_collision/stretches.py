@@ -10,10 +10,10 @@ import shapely
 
 from omrat_collision import equations
 from omrat_framework import Candidates, Lane, Lateral, Leg, Mixture, Normal, Uniform
-from omrat_framework.geometry import Floats
+from omrat_framework.geometry import Floats, Ints
 
 PARALLEL = math.radians(10) - 1e-9  # legs at 10 degrees or more cross or bend
-_NEGLIGIBLE = 1e-13  # the chance to touch, which is under 1e-10 accidents a year on any waterway
+_SIGMAS = 7.3  # past these, ships touch in under 1e-13 of their meetings
 _MOST_PIECES = 48
 _GAUSS = (  # Gauss and Legendre's four points and weights, on 0 to 1
     np.array([0.0694318442029737, 0.3300094782075719, 0.6699905217924281, 0.9305681557970263]),
@@ -77,17 +77,13 @@ def side_by_side(stretch: Stretch) -> Iterator[Candidates]:
         gaps = np.multiply(stretch.gaps, 1 if one.direction == "forward" else -1)
         beside = other.lateral if same_way else other.lateral.mirrored()
         i, j = one.ships, other.ships
-        span, widest = _within_reach(one.lateral, beside, gaps, (i.beam.max() + j.beam.max()) / 2)
-        if length * np.ptp(span) <= 0:
+        begin, end = _within_reach(one.lateral, beside, gaps, (i.beam.max() + j.beam.max()) / 2)
+        if (length := length * max(end - begin, 0)) <= 0:
             continue
-        seen = _shifted(beside, *_nodes(gaps[0] + span * (gaps[1] - gaps[0]), widest))
-        touching = equations.touching(i, one.lateral, j, seen)
-        if touching.max() < _NEGLIGIBLE:
-            continue
-        length *= np.ptp(span)
-        place = shapely.LineString(
-            stretch.middle[0] + np.outer(span, np.diff(stretch.middle, axis=0))
-        )
+        ends = np.array([[1 - begin, begin], [1 - end, end]])
+        nodes = _nodes(ends @ gaps, max(_finest(one.lateral), _finest(beside)))
+        touching = equations.touching(i, one.lateral, j, _shifted(beside, *nodes))
+        place = shapely.linestrings(ends @ stretch.middle)
         for a, b, chance in ((one, other, touching), (other, one, touching.T)):
             if same_way:
                 count = equations.overtaking(a.ships, b.ships, chance, length)
@@ -98,7 +94,7 @@ def side_by_side(stretch: Stretch) -> Iterator[Candidates]:
             )
 
 
-def _abeam(ends: Floats, course: Floats, reach: Floats) -> Floats:
+def _abeam(ends: Floats, course: Floats, reach: Floats) -> Ints:
     """The pairs of legs (2, n) of which one enters the water abeam of the other."""
     aside = 2 * reach[:, None] * _starboard(course)
     ahead = 2 * reach[:, None] * math.tan(PARALLEL / 2) * course
@@ -111,20 +107,29 @@ def _abeam(ends: Floats, course: Floats, reach: Floats) -> Floats:
     return np.array(np.divmod(keys, len(ends)))
 
 
-def _within_reach(one: Lateral, other: Lateral, gaps: Floats, beam: float) -> tuple[Floats, float]:
-    """The part of the stretch, from 0 to 1, where ships can touch, and the metres of gap over
-    which their chance to touch is smooth.
-    """
-    own, others = one.knots(), other.knots()
-    limits = np.array([own[0] - others[-1] - beam, own[-1] - others[0] + beam])
-    if abs(gaps[1] - gaps[0]) > 1e-6:
-        span = np.sort(np.clip((limits - gaps[0]) / (gaps[1] - gaps[0]), 0, 1))
+def _within_reach(one: Lateral, other: Lateral, gaps: Floats, beam: float) -> tuple[float, float]:
+    """The part of the stretch, from 0 to 1, where ships of these two lanes can touch."""
+    if isinstance(one, Mixture) and isinstance(other, Mixture):
+        apart = [(a.mean - b.mean, _reach(a, b)) for a in one.parts for b in other.parts]
+        low, high = min(x - reach for x, reach in apart), max(x + reach for x, reach in apart)
     else:
-        span = np.array([0.0, limits[0] < gaps[0] < limits[1]])
-    return span, max(_finest(one), _finest(other))
+        own, others = one.knots(), other.knots()
+        low, high = own[0] - others[-1], own[-1] - others[0]
+    first, last = gaps.tolist()
+    if abs(last - first) < 1e-6:
+        return 0.0, float(low - beam < first < high + beam)
+    begin, end = sorted((gap - first) / (last - first) for gap in (low - beam, high + beam))
+    return max(begin, 0.0), min(end, 1.0)
+
+
+def _reach(*parts: Normal | Uniform) -> float:
+    """How far the distance between a ship of each part can be from its mean."""
+    std = math.hypot(*(part.std for part in parts if isinstance(part, Normal)))
+    return _SIGMAS * std + sum(x.high - x.mean for x in parts if isinstance(x, Uniform))
 
 
 def _finest(lateral: Lateral) -> float:
+    """The metres over which its density is smooth."""
     if isinstance(lateral, Mixture):
         return min(x.std if isinstance(x, Normal) else (x.high - x.low) / 16 for x in lateral.parts)
     return float(np.ptp(lateral.knots())) / 32
@@ -132,7 +137,7 @@ def _finest(lateral: Lateral) -> float:
 
 def _nodes(gaps: Floats, widest: float) -> tuple[Floats, Floats]:
     """Gaps and weights that average over a gap that changes evenly."""
-    pieces = np.ptp(gaps) / widest
+    pieces = abs(gaps[1] - gaps[0]) / widest
     if pieces < 0.02:
         return gaps.mean(keepdims=True), np.ones(1)
     count = min(math.ceil(pieces), _MOST_PIECES)

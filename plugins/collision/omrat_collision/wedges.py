@@ -75,17 +75,33 @@ def _wedge(
     first = _slant(one, other)
     found, unseen = {frozenset((one, other))}, [(one, other)]
     while unseen:
-        for a, b in product(*(_neighbours(lane, onward) for lane in unseen.pop())):
+        lanes = unseen.pop()
+        for a, b in product(*(_neighbours(lane, onward) for lane in lanes)):
             pair = frozenset((a, b))
-            if pair in stretch_of and pair not in found and _slant(a, b) * first > first**2 / 2:
+            if (
+                pair in stretch_of
+                and pair not in found
+                and _slant(a, b) * first > first**2 / 2
+                and _adjoin(stretch_of[frozenset(lanes)], stretch_of[pair])
+            ):
                 found.add(pair)
                 unseen.append((a, b))
     return list(found)
 
 
 def _neighbours(lane: Lane, onward: dict[Lane, Lane]) -> list[Lane]:
+    """The lane, and those before and after it unless its route turns back there."""
     behind = onward.get(lane.opposite, lane.opposite).opposite
-    return [behind, lane, onward.get(lane, lane)]
+    return [x for x in (behind, lane, onward.get(lane, lane)) if x.angle_to(lane) < math.pi / 2]
+
+
+def _adjoin(one: Stretch, other: Stretch) -> bool:
+    """Whether one ends where the other begins, but for the notch that a turn leaves."""
+    return any(
+        math.dist(end, start) <= 1 + abs(gap) / 2
+        for end, gap in zip(one.middle, one.gaps, strict=True)
+        for start in other.middle
+    )
 
 
 def _slant(one: Lane, other: Lane) -> float:
