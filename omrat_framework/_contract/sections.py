@@ -102,13 +102,15 @@ class Section:
 
     A part may also be several charts by name, of which the reader sees the first and can choose
     another. `text` introduces the parts, and `warning` is shown so that the reader cannot miss it.
-    `covers` names plain entries of the analysis that the report then need not show as well.
+    `headline` is a sentence for the summary at the top of the report. `covers` names plain entries
+    of the analysis that the report then need not show as well.
     """
 
     title: str
     parts: Mapping[str, Part] = attrs.field(validator=_check_parts)
     text: str = attrs.field(default="", kw_only=True)
     warning: str = attrs.field(default="", kw_only=True)
+    headline: str = attrs.field(default="", kw_only=True)
     covers: tuple[str, ...] = attrs.field(default=(), converter=_keys, kw_only=True)
 
 

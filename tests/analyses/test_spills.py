@@ -1,8 +1,9 @@
 import attrs
 import pytest
+import shapely
 
 import omrat_framework as omrat
-from omrat_framework import InputError, testing
+from omrat_framework import AreaTraffic, InputError, testing
 from omrat_framework.testing import leg, scenario, ships, shoal
 from support import close, project, save, warning
 
@@ -75,3 +76,26 @@ def test_mistakes():
     )
     with pytest.raises(InputError, match="oil_m3: -2"):
         spills(odd, ["collision"])
+
+
+def test_the_table_of_spills_has_the_figures_of_the_summary():
+    settings = {"spills.oil_m3_by_ship_type": {"tanker": 100_000}}
+    section = omrat.run(AGROUND, models=["powered"], settings=settings).sections["oil_spills"]
+    table = section.parts["oil_spills"]
+    assert table.where(kind="All kinds")["above_5000_m3"] == close([3e-5])
+    assert "33,300 years for a spill above 5000 m³" in section.text and "chances" in section.warning
+
+
+def test_area_traffic_and_every_period_spill():
+    boats = AreaTraffic("grounds", shapely.box(-5000, 0, 5000, 9000), ships(4, type="Fishing"))
+    base = scenario(leg())
+    periods = {
+        "a": {"share": 0.5},
+        "b": {"share": 0.5, "steps": [{"use": "scale_traffic", "factor": 2}]},
+    }
+    results = omrat.run(base.adding([boats], crs=base.frame.crs), settings={"periods": periods})
+    found = results.analyses["spills"]
+    assert not found["kinds_not_counted"]
+    # Of 100 m3 on board, only the outcome that spills it all is above 50 m3.
+    for kind in ("route_area_collision", "area_area_collision"):
+        assert found["by_kind"][kind]["50"] == close(0.01 * results.totals[kind]) != 0

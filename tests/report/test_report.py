@@ -1,14 +1,10 @@
-import os
-import shutil
-from contextlib import contextmanager
-
 import attrs
 import pytest
 import shapely
 
 import omrat_framework as omrat
 from omrat_framework import AccidentModel, Candidates, Feature, Kind, Plugins, Spots, testing
-from support import CASES, close, plugin
+from support import CASES, close, plugin, save
 
 NASTY = "</script><b id=oops onmouseover=alert(1)>%{x} $a$ &amp;</b>"
 
@@ -57,108 +53,73 @@ def results():
     )
 
 
-@pytest.fixture(scope="module")
-def browser():
-    path = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
-    if not path:
-        pytest.skip("there is no Chromium on the PATH or in the variable CHROMIUM")
-    from playwright.sync_api import sync_playwright
+def test_clicking_a_turning_point_and_choosing_a_draught_change_the_panels(opened, results):
+    page = opened(results)
 
-    with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path, args=["--disable-background-networking"])
-
-
-@contextmanager
-def opened(browser, results, folder):
-    """The report in a browser. Any complaint in the console, or any request, fails the test."""
-    results.write(folder)
-    page, trouble = browser.new_page(viewport={"width": 1100, "height": 900}), []
-    page.on(
-        "console", lambda message: trouble.append(message.text) if message.type == "error" else None
-    )
-    page.on("pageerror", lambda error: trouble.append(str(error)))
-    page.on(
-        "request",
-        lambda request: (
-            None if request.url.endswith("report.html") else trouble.append(request.url)
-        ),
-    )
-    page.goto((folder / "report.html").as_uri())
-    yield page
-    page.close()
-    assert not trouble
-
-
-def test_clicking_a_turning_point_and_choosing_a_draught_change_the_panels(
-    browser, results, tmp_path
-):
-    with opened(browser, results, tmp_path) as page:
-
-        def panels():
-            return [
-                page.locator(x).inner_html()
-                for x in ("#overview .scatterlayer", "#detail", "#hits", "#waterfall")
-            ]
-
-        before = panels()
-        page.locator("#overview").scroll_into_view_if_needed()
-        points = [
-            x.bounding_box()
-            for x in page.locator("#overview .scatter").last.locator(".point").all()
+    def panels():
+        return [
+            page.locator(x).inner_html()
+            for x in ("#overview .scatterlayer", "#detail", "#hits", "#waterfall")
         ]
-        southern = max(points, key=lambda box: box["y"])
-        spot = (southern["x"] + southern["width"] / 2, southern["y"] + southern["height"] / 2)
-        page.mouse.move(*spot)
-        page.locator("#overview .hovertext").wait_for()
-        page.mouse.click(*spot)
-        page.locator("#detail .gtitle", has_text="(south), reverse").wait_for()
-        assert all(a != b for a, b in zip(before, panels(), strict=True))
 
-        page.select_option("#powered-lane", label=f"{NASTY} (south), forward")
-        for index, grounds in ((0, True), (2, False)):
-            page.select_option("#powered-class", index=index)
-            assert ("6 m depth (bank)" in page.locator("#hits").inner_text()) == grounds
+    before = panels()
+    page.locator("#overview").scroll_into_view_if_needed()
+    points = [
+        x.bounding_box() for x in page.locator("#overview .scatter").last.locator(".point").all()
+    ]
+    southern = max(points, key=lambda box: box["y"])
+    spot = (southern["x"] + southern["width"] / 2, southern["y"] + southern["height"] / 2)
+    page.mouse.move(*spot)
+    page.locator("#overview .hovertext").wait_for()
+    page.mouse.click(*spot)
+    page.locator("#detail .gtitle", has_text="(south), reverse").wait_for()
+    assert all(a != b for a, b in zip(before, panels(), strict=True))
 
-
-def test_names_stay_text_and_outside_kinds_show(browser, results, tmp_path):
-    with opened(browser, results, tmp_path) as page:
-        assert page.locator("h1").inner_text() == NASTY and not page.locator("#oops").count()
-        assert NASTY in page.locator("#fleet .legendtext").all_text_contents()
-        assert "Cable damage" in page.locator("#totals").inner_text()
-        for select in (
-            "#map-kind",
-            "#change-kind",
-            "#tornado-kind",
-            "#traffic-leg",
-            "#drift-leg",
-            "#drift-bearing",
-        ):
-            page.select_option(select, index=1)
-        page.select_option("#map-kind", label="Cable damage")
-        assert (
-            page.evaluate(
-                "byId('map').data.flatMap((x) => x.text || [])"
-                ".filter((x) => x.includes('a year')).length"
-            )
-            == 4
-        )
-        assert (
-            "placeholders" in page.locator("#spills").inner_text()
-            and "traffic_growth" in page.locator("#sobol").inner_text()
-        )
+    page.select_option("#powered-lane", label=f"{NASTY} (south), forward")
+    for index, grounds in ((0, True), (2, False)):
+        page.select_option("#powered-class", index=index)
+        assert ("6 m depth (bank)" in page.locator("#hits").inner_text()) == grounds
 
 
-def test_the_map_is_true_in_shape_and_its_scale_bar_follows_the_zoom(browser, results, tmp_path):
-    with opened(browser, results, tmp_path) as page:
+def test_names_stay_text_and_outside_kinds_show(opened, results):
+    page = opened(results)
+    assert page.locator("h1").inner_text() == NASTY and not page.locator("#oops").count()
+    assert NASTY in page.locator("#fleet .legendtext").all_text_contents()
+    assert "Cable damage" in page.locator("#totals").inner_text()
+    for select in (
+        "#map-kind",
+        "#change-kind",
+        "#section-uncertain_inputs select:visible",
+        "#traffic-leg",
+        "#drift-leg",
+        "#drift-bearing",
+    ):
+        page.locator(select).first.select_option(index=1)
+    page.select_option("#map-kind", label="Cable damage")
+    assert (
         page.evaluate(
-            "Plotly.relayout('map', {'xaxis.range': [-1.5, 1.5], 'yaxis.range': [-1, 1]})"
+            "byId('map').data.flatMap((x) => x.text || [])"
+            ".filter((x) => x.includes('a year')).length"
         )
-        page.locator("#map .annotation", has_text="500 m").wait_for()
-        across, up, bar = page.evaluate(
-            "(({xaxis, yaxis, shapes: [x]}) => "
-            "[xaxis._m, -yaxis._m, (x.x1 - x.x0) * xaxis._length])(byId('map')._fullLayout)"
-        )
-        assert (up, bar) == close((across, across / 2), rel=1e-3)
+        == 4
+    )
+    assert "placeholders" in page.locator("#section-oil_spills").inner_text()
+    for title in ("What drives the result", "Sobol indices"):
+        chart = page.locator("#section-uncertain_inputs figure", has_text=title)
+        assert "traffic_growth" in chart.locator(".ytick").all_text_contents()
+    assert "Chance of being worse" in page.locator("#section-uncertain_inputs").inner_text()
+    assert not page.locator("#section-spills, #section-sensitivity").count()
+
+
+def test_the_map_is_true_in_shape_and_its_scale_bar_follows_the_zoom(opened, results):
+    page = opened(results)
+    page.evaluate("Plotly.relayout('map', {'xaxis.range': [-1.5, 1.5], 'yaxis.range': [-1, 1]})")
+    page.locator("#map .annotation", has_text="500 m").wait_for()
+    across, up, bar = page.evaluate(
+        "(({xaxis, yaxis, shapes: [x]}) => "
+        "[xaxis._m, -yaxis._m, (x.x1 - x.x0) * xaxis._length])(byId('map')._fullLayout)"
+    )
+    assert (up, bar) == close((across, across / 2), rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -169,9 +130,9 @@ def test_the_map_is_true_in_shape_and_its_scale_bar_follows_the_zoom(browser, re
         (testing.scenario(testing.leg(forward=testing.ships(0))), None),
     ],
 )
-def test_sparse_studies_draw_cleanly(browser, tmp_path, source, models):
-    with opened(browser, omrat.run(source, models=models, report=True), tmp_path) as page:
-        assert page.locator("#map .main-svg").count()
+def test_sparse_studies_draw_cleanly(opened, source, models):
+    page = opened(omrat.run(source, models=models, report=True))
+    assert page.locator("#map .main-svg").count()
 
 
 def test_the_report_is_written_on_request_and_never_left_outdated(cli, tmp_path):
@@ -187,3 +148,64 @@ def test_in_a_notebook(results):
     stretches = results.to_geopandas("stretches")
     assert stretches["cable_damage"].sum() == close(results.totals["cable_damage"])
     assert stretches.to_crs(4326).total_bounds == pytest.approx([15, 55, 15, 55], abs=0.1)
+
+
+def test_plot_gives_a_figure_in_the_frame_of_the_scenario(results):
+    figure = results.plot("cable_damage")
+    assert figure._repr_png_().startswith(b"\x89PNG")
+    axes = figure.axes[0]
+    assert axes.get_title() == f"{NASTY}: Cable damage"
+    # The plane's origin is at 55°N 15°E.
+    for axis, label in ((axes.xaxis, "15°00\N{PRIME}E"), (axes.yaxis, "55°00\N{PRIME}N")):
+        ticks = {
+            x.get_text(): at
+            for x, at in zip(axis.get_ticklabels(), axis.get_ticklocs(), strict=True)
+        }
+        assert ticks[label] == pytest.approx(0, abs=50)
+    drawn = [line for x in axes.collections for line in getattr(x, "get_segments", list)()]
+    on_cable = [line for line in drawn if (line[:, 1] == -2000).all()]
+    assert len(on_cable) == 4
+
+
+def test_the_report_states_the_sample_the_periods_and_the_methods(opened, tmp_path):
+    method = 'name = "{0}"\nsource = "Guideline {0}"\n[models.drifting]\nanchor_probability = {1}\n'
+    ours, theirs = (
+        save(tmp_path / f"{x}.toml", method.format(x, p))
+        for x, p in (("ours", 0.25), ("theirs", 0.35))
+    )
+    sample = {"hours_covered": 1.0, "share_on_legs": 0.62, "warnings": ["A receiver was silent."]}
+    settings = {
+        "periods": {
+            "summer": {
+                "share": 0.25,
+                "steps": [
+                    {"use": "add_structures", "wkt": "POINT (15.004 54.96)", "diameter_m": 30}
+                ],
+            },
+            "winter": {"share": 0.75},
+        },
+        "variants.other.method": str(theirs),
+    }
+    scenario = attrs.evolve(
+        testing.example(), attributes={"traffic_sample": sample}, settings={"method": str(ours)}
+    )
+    page = opened(omrat.run(scenario, settings=settings, report=True))
+    summary = page.locator("#summary").inner_text()
+    for words in (
+        "Guideline ours",
+        "1 hour.",
+        "62%",
+        "A receiver was silent",
+        "summer (25%), winter (75%)",
+    ):
+        assert words in summary
+    assert [x.split()[-2:] for x in page.locator(".changes").all_inner_texts()] == [
+        ["models.drifting.anchor_probability", chance] for chance in ("0.25", "0.35")
+    ]
+    assert "Method: theirs (Guideline theirs)" in page.locator("#variants").inner_text()
+
+
+def test_the_report_never_builds_the_table_of_pairs(tmp_path, monkeypatch):
+    monkeypatch.setattr(omrat.Results, "table", property(lambda _: pytest.fail("it was built")))
+    omrat.run(testing.example(), report=True, out=tmp_path)
+    assert (tmp_path / "report.html").exists()

@@ -1,18 +1,23 @@
 """One self-contained HTML report. It draws what the models publish, and redoes no physics."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import attrs
 
-from omrat_framework import Output, Results, hookimpl, option, require
+from omrat_framework import Output, Results, Scenario, hookimpl, option, require
 
 
 @attrs.frozen
 class Options:
-    legs: int = option(40, help="How many of the worst legs get charts of their own.", minimum=1)
+    legs: int = option(40, help="How many of the worst routes get charts of their own.", minimum=1)
     vertices: int = option(
         80_000, help="Simplify the chart to about this many vertices.", minimum=1000
+    )
+    rows: int = option(60, help="Cut longer tables after this many rows.", minimum=1)
+    variants: tuple[str, ...] = option(
+        (), help="The variants that get pages of their own in print. By default, the first."
     )
 
     def __attrs_post_init__(self) -> None:
@@ -20,9 +25,24 @@ class Options:
 
 
 def _write(results: Results, path: Path, options: Options) -> None:
-    from omrat_report.document import render
+    from omrat_report.document import report
 
-    path.write_text(render(results, options.legs, options.vertices), encoding="utf-8")
+    path.write_text(report(results, **attrs.asdict(options)), encoding="utf-8")
+
+
+def _preview(
+    title: str, scenarios: Mapping[str, Scenario], warnings: Sequence[str], options: Options
+) -> str:
+    from omrat_report.document import preview
+
+    return preview(title, scenarios, warnings, options.vertices, options.rows)
+
+
+def _figure(results: Results, kind: str | None) -> Any:
+    require("notebook", "matplotlib")
+    from omrat_report.figure import accident_map
+
+    return accident_map(results, kind)
 
 
 @hookimpl
@@ -33,6 +53,8 @@ def omrat_outputs() -> Iterator[Output]:
         filename="report.html",
         options=Options,
         write=_write,
+        preview=_preview,
+        figure=_figure,
         default=False,
         for_variants=False,
         details=("powered_rays", "drifting_corridors"),

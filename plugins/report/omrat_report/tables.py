@@ -1,99 +1,108 @@
-"""The rows of the report's tables."""
+"""The rows of the report's own tables."""
 
+import heapq
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
-from omrat_framework import DepthArea, Leg, Results
+import numpy as np
+
+from omrat_framework import Results, Table
+from omrat_report.names import Names
+
+ByKind = Mapping[str, Mapping[str, float]]
 
 _WORST = 6
 _LINES = 12
+# The factors after the hole, by their columns in the drifting model's working.
+_DRIFT_FACTORS = {
+    "effective_hole": "Effective hole",
+    "not_anchored": "Not anchored",
+    "not_repaired": "No repair",
+    "not_rescued": "No rescue",
+}
 
 
-def leg_name(leg: Leg) -> str:
-    return leg.id if leg.name in ("", leg.id) else f"{leg.name} ({leg.id})"
-
-
-def obstacle_names(results: Results) -> dict[str, str]:
-    """What to call each obstacle, by its "layer/id"."""
-    names = {}
-    for (layer, id), x in results.scenario.obstacles.items():
-        if isinstance(x, DepthArea):
-            sort = "Land" if x.depth <= 0 else f"{x.depth:g} m depth"
-            name = sort if id.lower() in ("land", f"{x.depth:g} m") else f"{sort} ({id})"
-        else:
-            name = (
-                id
-                if layer == "structures" and not id.isdigit()
-                else f"{'Structure' if layer == 'structures' else layer} {id}"
-            )
-        names[f"{layer}/{id}"] = name
-    return names
+def accidents(results: Results, by_kind: ByKind) -> dict[str, float]:
+    """The sum for each place of the kinds that are accidents."""
+    sums: dict[str, float] = defaultdict(float)
+    for kind, places in by_kind.items():
+        for place, value in places.items() if results.kinds[kind].accident else ():
+            sums[place] += value
+    return dict(sums)
 
 
 def worst(results: Results) -> dict[str, list[dict[str, Any]]]:
     """For each sort of place, the worst ones and the kind that leads there."""
-    legs, obstacles = (
-        {leg.id: leg_name(leg) for leg in results.scenario.legs},
-        obstacle_names(results),
-    )
+    names = Names.of(results)
 
-    def ranked(entries: Iterable[tuple[str, str, float]]) -> list[dict[str, Any]]:
-        sums: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-        for kind, place, value in entries:
-            if value and results.kinds[kind].accident:
-                sums[place][results.kinds[kind].label] += value
-        rows = [
-            {"name": place, "total": sum(x.values()), "mostly": max(x, key=x.__getitem__)}
-            for place, x in sums.items()
+    def ranked(by_kind: ByKind, name: Callable[[str], str] = str) -> list[dict[str, Any]]:
+        totals = accidents(results, by_kind)
+        kinds = [kind for kind in by_kind if results.kinds[kind].accident]
+
+        def mostly(place: str) -> str:
+            return results.kinds[max(kinds, key=lambda kind: by_kind[kind].get(place, 0))].label
+
+        return [
+            {"name": name(place), "total": totals[place], "mostly": mostly(place)}
+            for place in heapq.nlargest(_WORST, totals, key=totals.__getitem__)
+            if totals[place]
         ]
-        return sorted(rows, key=lambda row: row["total"], reverse=True)[:_WORST]
 
-    def flat(
-        by_kind: dict[str, dict[str, float]], names: dict[str, str]
-    ) -> Iterable[tuple[str, str, float]]:
-        return (
-            (kind, names.get(x, x), value)
-            for kind, sums in by_kind.items()
-            for x, value in sums.items()
-        )
-
-    by_class = results.by_ship_class.items()
+    by_type: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for (kind, traffic), values in results.by_ship_class.items():
+        for ship_type, value in zip(traffic.ships.type, values.tolist(), strict=True):
+            by_type[kind][ship_type] += value
     return {
-        "Legs": ranked(flat(results.by_leg, legs)),
-        "Waypoints": ranked(flat(results.by_waypoint, {})),
-        "Obstacles": ranked(flat(results.by_obstacle, obstacles)),
-        "Ship types": ranked(
-            (kind, *x)
-            for (kind, lane), values in by_class
-            for x in zip(lane.ships.type, values.tolist(), strict=True)
-        ),
+        "Routes": ranked(results.by_route, names.route),
+        "Waypoints": ranked(results.by_waypoint, names.waypoint),
+        "Obstacles": ranked(results.by_obstacle, names.obstacle),
+        "Ship types": ranked(by_type),
+        "Areas": ranked(results.by_area),
     }
 
 
-def drift_arithmetic(results: Results) -> list[dict[str, Any]]:
-    if (table := results.details.get("drifting_holes")) is None:
-        return []
-    names = obstacle_names(results)
-    rows = sorted(table.where(table["candidates"] > 0).rows(), key=lambda row: -row["candidates"])
-    return [
-        row | {"name": names[f"{row['obstacle_layer']}/{row['obstacle']}"]} for row in rows[:_LINES]
-    ]
+def drift_arithmetic(results: Results) -> tuple[list[str], list[dict[str, Any]]]:
+    """The headings of the factors after the hole, and the largest products, summed by route."""
+    table = results.details.get("drifting_holes", Table({}))
+    if not len(table):
+        return [], []
+    scenario, names = results.scenario, Names(results.scenario)
+    lanes = {
+        (lane.leg.id, lane.direction): f"{route.id} {names.direction(lane)}"
+        for route in scenario.routes
+        for leg in route.legs
+        for lane in leg.lanes
+    }
+    table = table.where(table["candidates"] > 0)
+    factors = [name for name in _DRIFT_FACTORS if name in table.columns]
+    factors = [x for x in factors if x != "not_rescued" or (table[x] < 1).any()]
+    keys = zip(table["leg"], table["direction"], strict=True)
+    route = np.array([lanes[key] for key in keys], object)
+    table = Table(table.to_dict() | {"route": route})
+    by = ("route", "bearing_deg", "obstacle_layer", "obstacle")
+    totals = table.sum("candidates", by)
+    rows = []
+    for key in heapq.nlargest(_LINES, totals, key=totals.__getitem__):
+        own = table.where(**dict(zip(by, key, strict=True)))
+        rows.append(
+            {
+                "lane": key[0],
+                "bearing": key[1],
+                "name": names.obstacle(f"{key[2]}/{key[3]}"),
+                "blackouts": own["blackouts"].sum(),
+                "rose": own["rose_share"][0],
+                "hole": np.average(own["hole"], weights=own["blackouts"]),
+                "factors": list(_mean_factors(own, factors)),
+                "candidates": totals[key],
+            }
+        )
+    return [_DRIFT_FACTORS[name] for name in factors], rows
 
 
-def variants(results: Results) -> list[dict[str, Any]]:
-    """For each kind and for all accidents, the base's total and each variant's."""
-    runs = [results, *results.variants.values()]
-    kinds = {name: kind for run in runs for name, kind in run.kinds.items() if kind.accident}
-    rows = [
-        {"label": kind.label, "totals": [x.totals.get(name) for x in runs]}
-        for name, kind in kinds.items()
-    ]
-    return [*rows, {"label": "All accidents", "totals": [run.accidents for run in runs]}]
-
-
-def assumptions(results: Results) -> dict[str, list[Any]]:
-    sections: dict[str, list[Any]] = {}
-    for item in results.assumptions:
-        sections.setdefault(item.section, []).append(item)
-    return sections
+def _mean_factors(rows: Table, factors: Iterable[str]) -> Iterator[float]:
+    """Each is the mean over the ships that the factors before it leave, so the product holds."""
+    left = rows["blackouts"]
+    for name in factors:
+        yield float(np.average(rows[name], weights=left))
+        left = left * rows[name]

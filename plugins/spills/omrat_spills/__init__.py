@@ -8,22 +8,27 @@ import numpy as np
 
 from omrat_framework import (
     Analysis,
+    AreaTraffic,
     InputError,
     Lane,
     Plugins,
     Results,
+    Section,
     Selection,
+    Table,
     hookimpl,
     option,
 )
 from omrat_framework.geometry import Floats
 from omrat_framework.reading import Node, folded, suggest
+from omrat_framework.terminal import return_period
 
 _POWERED = (
     *("head_on", "overtaking", "crossing", "merging", "bend"),
+    *("route_area_collision", "area_area_collision", "area_allision"),
     *(f"powered_{x}_cat{number}" for x in ("grounding", "allision") for number in (1, 2)),
 )
-_DRIFTING = ("drifting_grounding", "drifting_allision")
+_DRIFTING = tuple(f"{of}drifting_{x}" for of in ("", "area_") for x in ("grounding", "allision"))
 
 
 @attrs.frozen
@@ -78,7 +83,7 @@ class Options:
             | dict(self.chances_by_kind)
         )
 
-    def on_board(self, lane: Lane) -> Floats:
+    def on_board(self, lane: Lane | AreaTraffic) -> Floats:
         ships, named = lane.ships, {folded(name): x for name, x in self.oil_m3_by_ship_type.items()}
         oil = np.where(
             ships.matches(["tanker"]), self.tanker_oil_m3_per_m * ships.length, self.other_oil_m3
@@ -106,7 +111,8 @@ def spills(results: Results, options: Options, plugins: Plugins) -> dict[str, An
     chances, sizes = options.by_kind(), np.array(sorted(set(options.sizes_m3)))
     counted = [name for name, kind in results.kinds.items() if kind.accident and name in chances]
     rates = {kind: np.zeros(len(sizes)) for kind in counted}
-    oil = {lane: options.on_board(lane) for lane in results.scenario.lanes}
+    scenarios = [period.scenario for period in results.periods.values()] or [results.scenario]
+    oil = {lane: options.on_board(lane) for x in scenarios for lane in x.traffic}
     for (kind, lane), frequency in results.by_ship_class.items():
         if kind in rates:
             # Rounded, or 10% of 500 would count as above 50.
@@ -120,16 +126,42 @@ def spills(results: Results, options: Options, plugins: Plugins) -> dict[str, An
     usual = Options()
     names = ("tanker_oil_m3_per_m", "other_oil_m3", "fractions", "chances", "drifting_chances")
     placeholders = [name for name in names if getattr(options, name) == getattr(usual, name)]
-    return {
-        "spills": {
-            "per_year_above_m3": by_size(total),
-            "by_kind": {kind: by_size(x) for kind, x in rates.items()},
-            "kinds_not_counted": [
-                n for n, x in results.kinds.items() if x.accident and n not in rates
-            ],
-            "placeholders": placeholders,
-        }
+    found = {
+        "per_year_above_m3": by_size(total),
+        "by_kind": {kind: by_size(x) for kind, x in rates.items()},
+        "kinds_not_counted": [n for n, x in results.kinds.items() if x.accident and n not in rates],
+        "placeholders": placeholders,
     }
+    return {"spills": found, "oil_spills": _section(found, results)}
+
+
+def _section(found: Mapping[str, Any], results: Results) -> Section:
+    rows = {results.kinds[kind].label: x for kind, x in found["by_kind"].items() if any(x.values())}
+    rows["All kinds"] = found["per_year_above_m3"]
+    sizes = {f"above_{size}_m3": size for size in rows["All kinds"]}
+    left_out = ", ".join(results.kinds[kind].label for kind in found["kinds_not_counted"])
+    table = Table(
+        {"kind": list(rows)}
+        | {name: [x[size] for x in rows.values()] for name, size in sizes.items()},
+        labels={name: f"Above {size} m³" for name, size in sizes.items()},
+        units=dict.fromkeys(sizes, "per year"),
+        note=left_out and f"These kinds are not counted: {left_out}.",
+    )
+    periods = [
+        f"{return_period(rate)} years for a spill above {size} m³"
+        for size, rate in rows["All kinds"].items()
+        if rate
+    ]
+    placeholders = ", ".join(found["placeholders"])
+    return Section(
+        "Oil spills",
+        {"oil_spills": table},
+        text=f"The return period is {', '.join(periods)}." if periods else "",
+        warning=placeholders
+        and f"These figures rest on placeholders, not on data for this waterway: {placeholders}. "
+        "Replace them before use.",
+        covers="spills",
+    )
 
 
 @hookimpl

@@ -11,8 +11,7 @@ from omrat_framework import Analysis, Case, InputError, hookimpl, option, requir
 from omrat_framework.geometry import Floats
 from omrat_uncertainty import designs
 from omrat_uncertainty.distributions import Distribution
-
-TOTAL = "total"
+from omrat_uncertainty.exhibits import TOTAL, section
 
 
 @attrs.frozen
@@ -89,7 +88,7 @@ def analyse(
             if kind in sampled
         }
         found.setdefault("chance_worse", {})[name] = worse
-    return found
+    return found | {"uncertain_inputs": section(found, case.results, options.samples)}
 
 
 @hookimpl

@@ -26,19 +26,18 @@ function showDriftInputs({ rose, repair }) {
 }
 
 function showCorridor() {
-  const own = DATA.drift.corridors.filter((x) => x.leg === byId("drift-leg").value);
+  const own = DATA.drift.corridors.filter((x) => x.name === byId("drift-leg").value);
   const select = offer("drift-bearing", own.map((x) => [x.bearing, `${x.bearing}°`]), showCorridor);
   const corridor = own.find((x) => String(x.bearing) === select.value);
-  const tint = (depth) => (depth <= 0 ? "#e4dcc5" : depth <= corridor.draught ? "#e3b9a6" : "#e2eef7");
-  const shape = area(corridor.path, "rgba(0,114,178,0.38)");
-  drawMap("corridor", chartTraces(), [...chartShapes(tint), shape], [...DATA.bands.flat(), ...corridor.box]);
-  byId("corridor-note").textContent = `Blue is where 99% of the leg's traffic can drift within ${metres(corridor.distance)}, less the hazards (brown) to a draught of ${+corridor.draught.toFixed(1)} m and their shadows. It is for looking at: the frequencies do not use it.`;
+  const fill = "rgba(110,60,170,0.35)";
+  drawMap("corridor", SCENES[0], { water: waterFor(corridor.draught), onWater: [area(corridor.path, fill)], extent: [...HOME, ...corridor.box], key: [["Drift corridor", fill]] });
+  byId("corridor-note").textContent = `The corridor is where 99% of the route's traffic can drift within ${metres(corridor.distance)}, less the hazards to a draught of ${+corridor.draught.toFixed(1)} m and their shadows. It is for looking at: the frequencies do not use it.`;
 }
 
 if (DATA.drift) showDriftInputs(DATA.drift);
 if (byId("corridor")) {
   const { corridors } = DATA.drift, worst = corridors.reduce((a, b) => (b.candidates > a.candidates ? b : a));
-  offer("drift-leg", distinct(corridors.map((x) => x.leg)).map((name) => [name, name]), showCorridor).value = worst.leg;
+  offer("drift-leg", distinct(corridors.map((x) => x.name)).map((name) => [name, name]), showCorridor).value = worst.name;
   offer("drift-bearing", [[worst.bearing, ""]]);
   showCorridor();
 }

@@ -1,75 +1,155 @@
-// Hot spots, and their change in a variant.
+// What every map has: a case's chart and lanes, a graticule, a scale bar, names and a key.
 
-const HEAT = ["#fde7a0", "#fcc260", "#f68f3c", "#e35933", "#b82a50", "#78146b", "#33095a"];
-const CHANGE = ["#08457e", "#3b83bd", "#a3cbe5", "#f6b79a", "#d6604d", "#8e0d25"];
-const ACCIDENTS = DATA.kinds.filter((kind) => kind.accident).map((kind) => kind.id);
+const LAND = "#e4dcc5", SHOAL = "#e9b8a4", BUILT = "#555", LANE = "rgba(90,105,120,0.2)", FEATURE = "#a03c96", OFF_ROUTE = "#2f7d4f";
+const WATER = [[0, LAND, "Land"], [5, "#9cc3e0", "To 5 m"], [10, "#b4d3ea", "To 10 m"], [20, "#cce1f1", "To 20 m"], [Infinity, "#e6f0f8", "Deeper"]];
+const FEW_AREAS = 15, EDGE = 22, MOST_NAMES = 30;
 
-function spotValues(spots, kind) {
-  const value = (spot) => sum((kind ? [kind] : ACCIDENTS).map((id) => spot.values[id] || 0));
-  return spots.map((spot) => ({ ...spot, value: value(spot) })).filter((spot) => spot.value);
+const SCENES = DATA.scenes.map(({ draught, routes, ...parts }) => ({
+  draught,
+  routes: routes.map((index) => DATA.parts[index]),
+  ...Object.fromEntries(Object.entries(parts).map(([name, index]) => [name, DATA.parts[index]])),
+}));
+
+/** What a map shows at first: the traffic of all cases, and the structures that only some have. */
+const HOME = (() => {
+  const lists = distinct(SCENES.map((scene) => scene.structures)), counts = new Map();
+  for (const x of lists.flat()) counts.set(String(x.at), (counts.get(String(x.at)) || 0) + 1);
+  const changing = lists.flat().filter((x) => counts.get(String(x.at)) < lists.length);
+  return [...DATA.box, ...SCENES.flatMap((scene) => scene.routes.flatMap((route) => route.box)), ...changing.map((x) => x.at)];
+})();
+
+/** Classes of depth for a ship of this draught, in the form of WATER. */
+function waterFor(draught) {
+  const [near, clear] = [1.5, 3].map((times) => Math.ceil(times * draught));
+  const classes = [[draught, SHOAL, `Too shallow: ${+draught.toFixed(1)} m or less`], [near, "#a9cde8", `To ${near} m`], [clear, "#cfe3f2", `To ${clear} m`]];
+  return [WATER[0], ...(draught > 0 ? classes : []), [Infinity, "#e9f2f9", "Deeper"]];
 }
 
-function kindChoices(spots) {
-  const present = DATA.kinds.filter((kind) => spots.some((spot) => kind.id in spot.values));
-  return [["", "All accidents"], ...present.map((kind) => [kind.id, kind.label])];
+const colourOf = (depth, water) => water.find(([limit]) => depth <= limit)[1];
+const joined = (items, key = "path") => items.map((x) => x[key]).join("");
+
+function chartShapes({ chart, structures, routes, areas }, water, onWater) {
+  // One path for each colour, or the seams between depths would show.
+  const depths = [...water].reverse().flatMap(([, fill]) => {
+    const path = joined(chart.depths.filter((x) => colourOf(x.depth, water) === fill));
+    const rim = { [SHOAL]: "#a4523a", [LAND]: "#a89c78" }[fill];
+    return [...(rim ? [area(path, fill, { line: { width: 1.4, color: rim } })] : []), area(path, fill)];
+  });
+  return [
+    ...depths,
+    ...onWater,
+    area(joined(areas.length > FEW_AREAS ? [] : areas), "rgba(0,0,0,0)", { line: { width: 1.2, color: OFF_ROUTE, dash: "dash" } }),
+    area(joined(routes, "band"), LANE),
+    area(joined(structures), "#777", { line: { width: 1, color: "#444" } }),
+  ].filter((shape) => shape.path);
 }
 
-/** Draws each spot in the colour of its class, with the strongest on top, and a colour bar. */
-function drawSpots(id, spots, colours, classOf, strength, ticks, title) {
-  const traces = chartTraces();
-  const order = colours.map((_, index) => index).sort((a, b) => strength(a) - strength(b));
-  const text = (spot) => `${safe(spot.name)}<br>${sci(spot.value)} a year`;
-  for (const sort of ["legs", "stretches", "waypoints"]) {
-    for (const index of order) {
-      const own = spots.filter((spot) => spot.sort === sort && classOf(spot.value) === index);
-      const color = colours[index], points = own.map((spot) => middle(spot.line));
-      const width = (sort === "legs" ? 2.5 : 1.5) + 3 * strength(index);
-      if (sort === "waypoints") {
-        traces.push(markers(points, own.map(text), { color, size: 7 + 9 * strength(index), line: { color: "#fff", width: 1.5 } }));
-      } else {
-        // The markers give hover text, and a size to outlines too small to see.
-        traces.push(lines(own.map((spot) => spot.line), { line: { color, width } }));
-        traces.push(markers(points, own.map(text), { color, opacity: 1, line: { width: 0 }, size: own.map((spot) => (Math.hypot(...[0, 1].map((i) => spot.line[0][i] - spot.line.at(-1)[i])) < 0.03 ? width + 2.5 : width)) }));
-      }
-    }
-  }
-  const colorscale = colours.flatMap((colour, index) => [[index / colours.length, colour], [(index + 1) / colours.length, colour]]);
-  const colorbar = { title: { text: title }, thickness: 14, len: 0.5, tickvals: ticks.map((_, index) => index + 1), ticktext: ticks, outlinewidth: 0 };
-  if (spots.length) traces.push(markers([[null, null]], [""], { color: [0], cmin: 0, cmax: colours.length, colorscale, showscale: true, colorbar }));
-  const top = most(spots.map((spot) => Math.abs(spot.value)));
-  const notable = spots.filter((spot) => Math.abs(spot.value) > top / 30).map((spot) => spot.line[0]);
-  const names = DATA.legs.length > 30 ? [] : DATA.legs.map(({ id, line: [a, b] }) => ({
-    x: 0.3 * a[0] + 0.7 * b[0], y: 0.3 * a[1] + 0.7 * b[1], text: safe(id), showarrow: false, font: { size: 10.5 }, bgcolor: "rgba(255,255,255,0.8)",
+function chartTraces({ features, routes, structures }) {
+  const about = (x) => safe(x.name) + (x.clearance === null ? "" : `<br>clearance ${x.clearance} m`);
+  return [
+    lines(features.map((x) => x.line), { line: { width: 1.2, color: FEATURE, dash: "dash" } }),
+    lines(routes.map((route) => route.line), { line: { width: 1, color: INK } }),
+    markers(structures.map((x) => x.at), structures.map(about), { size: structures.map((x) => (x.small ? 4 : 1)), color: "#333", opacity: 1, line: { width: 0 } }),
+  ];
+}
+
+function showKey(id, { chart, structures, features, areas }, water, more) {
+  const entries = [
+    ...water.filter(([, fill]) => chart.depths.some((x) => colourOf(x.depth, water) === fill)).map(([, fill, label]) => [label, fill]),
+    ["No depth given: counts as deep", "#fff"],
+    structures.length && ["Structure", BUILT],
+    ["Lanes, with 99.7% of their ships", LANE],
+    areas.length && areas.length <= FEW_AREAS && ["Area traffic", OFF_ROUTE, "dashed"],
+    features.length && [distinct(features.map((x) => x.layer)).join(", "), FEATURE, "dashed"],
+    ...more,
+  ];
+  byId(`${id}-key`).replaceChildren(...entries.filter(Boolean).map(([label, colour, shape]) => {
+    const entry = document.createElement("span");
+    entry.append(colour ? swatch(colour, shape) : "", label);
+    return entry;
   }));
-  const empty = spots.length ? [] : [{ xref: "paper", yref: "paper", x: 0.5, y: 0.97, text: "Nothing to show", showarrow: false, bgcolor: "#fff" }];
-  return drawMap(id, traces, chartShapes(waterColour), [...DATA.bands.flat(), ...DATA.legs.flatMap((leg) => leg.line), ...notable], { right: 90, notes: [...names, ...empty] });
 }
 
-function showMap() {
-  const spots = spotValues(DATA.spots, byId("map-kind").value);
-  const lowest = Math.floor(Math.log10(most(spots.map((spot) => spot.value)))) - HEAT.length + 1;
-  const classOf = (value) => Math.max(Math.floor(Math.log10(value)) - lowest, 0);
-  const ticks = HEAT.slice(1).map((_, index) => `10${raised(lowest + index + 1)}`);
-  drawSpots("map", spots, HEAT, classOf, (index) => (index / (HEAT.length - 1)) ** 2, ticks, "Per year");
+const PEN = document.createElement("canvas").getContext("2d");
+
+/** The depth at a point of the sheet, where the shallowest area holds. */
+function depthAt(chart, [x, y]) {
+  chart.outlines ??= chart.depths.map(({ depth, path }) => ({ depth, outline: new Path2D(path) })).reverse();
+  return chart.outlines.find(({ outline }) => PEN.isPointInPath(outline, x, y))?.depth;
 }
 
-function showChange() {
-  const all = DATA.changes[byId("change-variant").value];
-  const spots = spotValues(all, offer("change-kind", kindChoices(all), showChange).value);
-  const top = Math.floor(Math.log10(most(spots.map((spot) => Math.abs(spot.value)))));
-  const size = (value) => Math.max(Math.floor(Math.log10(Math.abs(value))) - top + 2, 0);
-  const ticks = [`−10${raised(top)}`, `−10${raised(top - 1)}`, "0", `+10${raised(top - 1)}`, `+10${raised(top)}`];
-  drawSpots("change", spots, CHANGE, (value) => (value > 0 ? 3 + size(value) : 2 - size(value)), (index) => (Math.abs(index - 2.5) - 0.5) / 2, ticks, "Change<br>per year");
+/** The names of the busiest routes and of the areas, each where it covers no other. */
+function nameLabels({ routes, areas }, [xs, ys], scale) {
+  const busiest = [...routes].sort((a, b) => b.ships * b.length - a.ships * a.length).filter((x) => x.length / 1000 > 25 * scale);
+  const named = [...busiest.map((x) => [x.id, x.marks, INK]), ...(areas.length > FEW_AREAS ? [] : areas.map((x) => [x.name, [x.at], OFF_ROUTE]))];
+  const placed = [];
+  for (const [name, marks, color] of named) {
+    const text = name.length > 28 ? `${name.slice(0, 27)}…` : name, half = (3.3 * text.length + 4) * scale;
+    const free = ([x, y]) => x - half > xs[0] && x + half < xs[1] && y - 12 * scale > ys[0] && y + 24 * scale < ys[1]
+      && placed.every((other) => Math.abs(other.x - x) > half + other.half || Math.abs(other.y - y) > 18 * scale);
+    const [x, y] = marks.find(free) || [];
+    if (x !== undefined && placed.length < MOST_NAMES) placed.push({ x, y, half, text, color });
+  }
+  return placed.map(({ x, y, text, color }) => ({ x, y, text: safe(text), showarrow: false, font: { size: 11, color }, bgcolor: "rgba(255,255,255,0.8)" }));
 }
 
-offer("map-kind", kindChoices(DATA.spots), showMap);
-showMap();
-for (const [, colour, label] of [...WATER.filter(([, colour]) => DATA.depths.some((x) => waterColour(x.depth) === colour)), ...(DATA.structures.length ? [[0, "#777", "Structure"]] : []), [0, "#fff", "No depth given: counts as deep"]]) {
-  const entry = document.createElement("span");
-  entry.append(swatch(colour), label);
-  byId("map-key").append(entry);
+/** The scale bar, the graticule and the north arrow of a view. */
+function furniture(view) {
+  const width = view[0][1] - view[0][0], step = 10 ** Math.floor(Math.log10(width / 5));
+  const length = step * [5, 2, 1].find((x) => x * step <= width / 5);
+  const paper = { xref: "paper", yref: "paper" }, [east, north] = northAt(view.map(([low, high]) => (low + high) / 2));
+  const { path, ticks } = graticule(view);
+  return {
+    ticks,
+    bar: { type: "rect", ...paper, x0: 0.03, x1: 0.03 + length / width, y0: 0.03, y1: 0.037, fillcolor: INK, line: { width: 1, color: "#fff" } },
+    grid: { type: "path", path, layer: "below", fillcolor: "rgba(0,0,0,0)", line: { width: 0.6, color: "rgba(60,75,90,0.4)" } },
+    notes: [
+      { ...paper, x: 0.03, y: 0.04, xanchor: "left", yanchor: "bottom", text: metres(1000 * length), showarrow: false, bgcolor: "rgba(255,255,255,0.7)" },
+      { ...paper, x: 0.04, y: 0.97, ax: -38 * east, ay: 38 * north, text: "N", arrowhead: 2, arrowwidth: 1.5, arrowcolor: INK },
+    ],
+  };
 }
-if (byId("change")) {
-  offer("change-variant", Object.keys(DATA.changes).map((name) => [name, name]), showChange);
-  showChange();
+
+/**
+ * A map of a scene that is true in shape, and at first shows the points of `extent`.
+ * `traces` may depend on the view. A view that the reader has chosen outlasts a change of content.
+ */
+async function drawMap(id, scene, content) {
+  const { water = WATER, extent = HOME, onWater = [], traces = () => [], notes = [], key = [], right = 1 } = content;
+  const plot = byId(id), size = [plot.clientWidth - right - EDGE, plot.clientHeight - EDGE - 1];
+  const spans = plot.view || [0, 1].map((i) => [least(extent.map((p) => p[i])), most(extent.map((p) => p[i]))]);
+  const scale = (plot.view ? 1 : 1.16) * most(spans.map(([low, high], i) => (high - low) / size[i]));
+  const view = spans.map(([low, high], i) => [-1, 1].map((side) => (low + high + side * scale * size[i]) / 2));
+  const { bar, grid, ticks, notes: fixed } = furniture(view);
+  const frame = { showgrid: false, zeroline: false, showline: true, mirror: true, linecolor: "#8894a0", ticks: "outside", ticklen: 3, tickmode: "array", tickfont: { size: 11 } };
+  showKey(id, scene, water, key);
+  await draw(id, [...chartTraces(scene), ...traces(view, scale)], {
+    shapes: [bar, ...chartShapes(scene, water, onWater), grid],
+    annotations: [...fixed, ...nameLabels(scene, view, scale), ...notes],
+    dragmode: "pan",
+    margin: { l: EDGE, r: right, t: 1, b: EDGE, autoexpand: false },
+    xaxis: { ...frame, ...ticks[0], range: [...view[0]], tickangle: 0 },
+    yaxis: { ...frame, ...ticks[1], range: [...view[1]], tickangle: -90, scaleanchor: "x" },
+  }, { scrollZoom: true, doubleClick: false });
+
+  const look = (chosen) => {
+    plot.view = chosen;
+    drawMap(id, scene, content);
+  };
+  for (const event of ["plotly_relayout", "plotly_doubleclick"]) plot.removeAllListeners(event);
+  plot.on("plotly_doubleclick", () => look(null));
+  plot.on("plotly_relayout", (change) => {
+    if (Object.keys(change).some((name) => name.includes("range"))) look([plot.layout.xaxis.range, plot.layout.yaxis.range]);
+    else if (change.autosize) look(plot.view);
+  });
+  const pointer = byId(`${id}-pointer`), hint = (pointer.dataset.hint ??= pointer.textContent);
+  plot.onmouseleave = () => (pointer.textContent = hint);
+  plot.onmousemove = ({ clientX, clientY }) => {
+    const { left, top } = plot.getBoundingClientRect();
+    const point = [view[0][0] + (clientX - left - EDGE) * scale, view[1][1] - (clientY - top - 1) * scale];
+    if (!onGlobe(point)) return;
+    const [lon, lat] = toLonLat(point), depth = depthAt(scene.chart, point);
+    pointer.textContent = `${angle(lat, 1, 2)} ${angle(lon, 0, 2)}, ${depth === undefined ? "no depth given" : depth > 0 ? `${figure(depth)} m deep` : "land"}`;
+  };
+  return plot;
 }

@@ -1,7 +1,6 @@
 // Three linked panels for one lane and one ship class.
 
 const CLEAR = "#9aa5af";
-const laneTotal = (lane) => sum(lane.powered.classes.map(classTotal));
 const classTotal = (entry) => sum(entry.hits.map((hit) => hit[4]));
 
 /** What the model found for this class: its rays, and its obstacles in order of distance. */
@@ -28,7 +27,7 @@ const rayAt = (rays, offset) => rays.find((ray) => ray.from <= offset && offset 
 
 /** How far along the track to draw, in metres. */
 function horizon({ lane, main }) {
-  return Math.max(1.15 * lane.length, 1.12 * most(main.map((hit) => hit.along)));
+  return Math.max(1000, 1.15 * lane.length, 1.12 * most(main.map((hit) => hit.along)));
 }
 
 async function showOverview(chosen) {
@@ -46,27 +45,24 @@ async function showOverview(chosen) {
     const ray = rayAt(rays, offset), color = ray ? colour(ray.obstacle) : CLEAR;
     fan.set(color, [...(fan.get(color) || []), [place(0, offset), place(ray ? ray.distance : horizon(chosen), offset)]]);
   }
-  const points = [...new Map(DATA.lanes.map((x) => [String(x.line[1]), x.line[1]])).values()];
-  const arriving = (point) => DATA.lanes.filter((x) => String(x.line[1]) === String(point));
+  const points = [...new Map(DATA.powered.map((x) => [String(x.line[1]), x.line[1]])).values()];
+  const arriving = (point) => DATA.powered.filter((x) => String(x.line[1]) === String(point));
   const traces = [
-    ...chartTraces(),
     ...[...fan].map(([color, list]) => lines(list, { line: { color, width: color === CLEAR ? 0.5 : 0.9 } })),
     markers(points, points.map((point) => arriving(point).map((x) => safe(laneName(x))).join("<br>")), {
       size: 13, color: points.map((point) => (String(point) === String(end) ? INK : "#fff")), line: { color: INK, width: 2 },
     }, { name: "turning points" }),
   ];
-  const tint = (depth) => (depth <= 0 ? "#e4dcc5" : depth <= draught ? "#e3b9a6" : "#e2eef7");
-  const [tail, head] = [0.35, 0.6].map((share) => place(share * lane.length, (port + starboard) / 2));
-  const arrow = { x: head[0], y: head[1], ax: tail[0], ay: tail[1], axref: "x", ayref: "y", text: "", arrowhead: 2, arrowwidth: 2, arrowcolor: INK };
-  const extent = [...DATA.bands.flat(), ...points, place(horizon(chosen), 0)];
-  const plot = await drawMap("overview", traces, chartShapes(tint), extent, { notes: [arrow] });
+  const [x, y] = place(0.55 * lane.length, (port + starboard) / 2), [east, north] = ahead.map((step) => 1000 * step);
+  const arrow = { x, y, ax: -34 * east, ay: 34 * north, text: "", arrowhead: 2, arrowwidth: 2, arrowcolor: INK };
+  const extent = [...HOME, place(horizon(chosen), 0)];
+  const plot = await drawMap("overview", SCENES[0], { water: waterFor(draught), traces: () => traces, extent, notes: [arrow], key: [["○ Turning point"]] });
   plot.removeAllListeners("plotly_click");
   plot.on("plotly_click", ({ points: [clicked] }) => {
     if (clicked.data.name !== "turning points") return;
     // Clicking again goes on to the next lane that arrives there.
     const lanes = arriving(points[clicked.pointNumber]);
-    byId("powered-lane").value = DATA.lanes.indexOf(lanes[(lanes.indexOf(lane) + 1) % lanes.length]);
-    chooseLane();
+    chooseLane(lanes[(lanes.indexOf(lane) + 1) % lanes.length]);
   });
 }
 
@@ -94,7 +90,7 @@ function showDetail(chosen) {
     title: `Along the track: ${safe(laneName(lane))}, draught ${+chosen.draught.toFixed(1)} m`,
     showlegend: false,
     margin: { l: 50, r: 10, t: 56, b: 45 },
-    xaxis: axis("Kilometres from the start of the leg", { domain: [0.15, 1], range: [0, far] }),
+    xaxis: axis("Kilometres from the start of this part", { domain: [0.15, 1], range: [0, far] }),
     xaxis2: axis("Ships", { domain: [0, 0.14], showticklabels: false, showgrid: false, rangemode: "tozero" }),
     yaxis: axis("Metres to starboard", { anchor: "x2", range, exponentformat: "none" }),
     shapes: [{ type: "line", x0: turn, x1: turn, yref: "paper", y0: 0, y1: 1, line: { color: INK, width: 1.5, dash: "dot" } }],
@@ -131,19 +127,24 @@ function showWaterfall({ hits, main, miss, colour }) {
   });
 }
 
-const laneName = (lane) => `${lane.legName}, ${lane.label}`;
+const laneName = (lane) => `${lane.name}, ${lane.label}`;
 let draughtChosen = null;
 
 function showPowered() {
-  const chosen = selection(DATA.lanes[byId("powered-lane").value], byId("powered-class").value);
+  const chosen = selection(DATA.powered[byId("powered-part").value], byId("powered-class").value);
   showOverview(chosen);
   showDetail(chosen);
   showWaterfall(chosen);
 }
 
 /** Lists the lane's classes, and takes the draught nearest the one chosen, or else the worst class. */
-function chooseLane() {
-  const { ships, powered: { classes } } = DATA.lanes[byId("powered-lane").value];
+function chooseLane(lane) {
+  const { ships, powered: { classes } } = lane, choose = ({ target }) => chooseLane(DATA.powered[target.value]);
+  const alike = (a) => (b) => a.name === b.name && a.direction === b.direction;
+  const listed = (lanes, label) => lanes.map((x) => [DATA.powered.indexOf(x), label(x)]);
+  const worstParts = DATA.powered.filter((x) => x === DATA.powered.find(alike(x)));
+  offer("powered-lane", listed(worstParts, laneName), choose).value = DATA.powered.findIndex(alike(lane));
+  offerIfSeveral("powered-part", listed(DATA.powered.filter(alike(lane)), (x) => x.part), choose).value = DATA.powered.indexOf(lane);
   const order = classes.map((_, index) => index).sort((a, b) => classes[b].draught - classes[a].draught);
   const label = (i) => `${classes[i].draught.toFixed(1)} m: ${ships.type[i]}, ${Math.round(ships.length[i])} m long`;
   const select = offer("powered-class", order.map((i) => [i, label(i)]), () => {
@@ -155,8 +156,4 @@ function chooseLane() {
   showPowered();
 }
 
-if (byId("powered")) {
-  const totals = DATA.lanes.map(laneTotal);
-  offer("powered-lane", DATA.lanes.map((lane, index) => [index, laneName(lane)]), chooseLane).value = totals.indexOf(most(totals));
-  chooseLane();
-}
+if (DATA.powered.length) chooseLane(DATA.powered.reduce((a, b) => (b.total > a.total ? b : a)));

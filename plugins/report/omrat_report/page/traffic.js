@@ -1,4 +1,4 @@
-// The lateral distributions and the fleet of one leg.
+// The lateral distributions and the fleet of one route.
 
 function showLateral(lanes) {
   const traces = lanes.flatMap((lane) => {
@@ -10,11 +10,11 @@ function showLateral(lanes) {
     return [curve, { type: "bar", x: turned(lane.observed.x), y: perKm(lane.observed.y), name, marker: { color }, opacity: 0.3, hoverinfo: "x+y" }];
   });
   draw("lateral", traces, {
-    title: "Across the leg",
+    title: "Across the route",
     barmode: "overlay",
     bargap: 0,
     showlegend: true,
-    xaxis: axis("Metres to starboard of the leg as it is drawn", { exponentformat: "none" }),
+    xaxis: axis("Metres to starboard, looking forward", { exponentformat: "none" }),
     yaxis: axis("Share of ships per km", { rangemode: "tozero" }),
   });
 }
@@ -34,12 +34,13 @@ function showFleet(lanes) {
 }
 
 function showTraffic() {
-  const lanes = DATA.lanes.filter((lane) => lane.legName === byId("traffic-leg").value);
+  const parts = DATA.traffic.filter((x) => x.name === byId("traffic-leg").value);
+  const { lanes } = parts[offerIfSeveral("traffic-part", numbered(parts.map((x) => x.part)), showTraffic).value];
   showLateral(lanes);
   showFleet(lanes);
 }
 
-if (byId("traffic")) {
-  offer("traffic-leg", distinct(DATA.lanes.map((lane) => lane.legName)).map((name) => [name, name]), showTraffic);
+if (DATA.traffic.length) {
+  offer("traffic-leg", distinct(DATA.traffic.map((x) => x.name)).map((name) => [name, name]), showTraffic);
   showTraffic();
 }
