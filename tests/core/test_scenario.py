@@ -6,7 +6,8 @@ import pytest
 import shapely
 
 import omrat_framework as omrat
-from omrat_framework import KNOT, DepthArea, InputError, Leg, Scenario, Ships, Study
+from drawn import finer, reversed_leg, route
+from omrat_framework import KNOT, DepthArea, Flow, InputError, Leg, Normal, Scenario, Ships, Study
 from omrat_framework.testing import example, leg, scenario, ships
 from support import CASES, close, totals, warning
 
@@ -119,3 +120,44 @@ def test_legs_on_top_of_each_other_are_warned_of():
     assert "1 and 2" in warning(
         Study(scenario(leg(), leg("2", (0, 2000), (0, 4000)))).base, "on top"
     )
+
+
+def test_a_part_of_a_mixture_is_no_lateral_distribution():
+    with pytest.raises(TypeError, match=r"Mixture\(\[Normal"):
+        Flow(ships(), Normal(0, 100))
+
+
+def test_a_route_follows_its_line_however_its_legs_are_listed_and_drawn():
+    legs = route("A", finer([(0, 0), (0, 12_000)], 12))
+    legs[4] = reversed_leg(legs[4])
+    (found,) = scenario(*legs[::-1]).routes
+    lanes = found.lanes("forward")
+    assert found.legs == tuple(legs) and not found.closed_loop
+    assert [x.end for x in lanes] == [(0, 1000 * n) for n in range(1, 13)]
+    assert [found.before(lanes[0]), found.after(lanes[3]), found.after(lanes[4].opposite)] == [
+        None,
+        lanes[4],
+        lanes[3].opposite,
+    ]
+
+
+def test_a_loop_that_touches_itself_is_followed_by_its_numbering():
+    eight = [(0, 0), (3000, 3000), (3000, -3000), (0, 0), (-3000, 3000), (-3000, -3000), (0, 0)]
+    legs = route("A", eight)
+    (found,) = scenario(*legs).routes
+    assert found.legs == tuple(legs) and found.after(legs[-1].lanes[0]) == legs[0].lanes[0]
+
+
+@pytest.mark.parametrize("gap", [3, 730, 9000])
+def test_parts_of_a_route_that_were_pulled_apart_are_announced(gap):
+    first, second = route("A", [(0, 0), (0, 5000), (0, 9000)])
+    plan = Study(scenario(first, attrs.evolve(second, start=(gap, 5000)))).base
+    assert [x.id for x in plan.scenario.routes] == ["A", "A #2"]
+    (line,) = plan.warnings
+    assert "route A between legs A.1 and A.2" in line and "snap_legs" not in line
+
+
+def test_a_turning_share_across_a_gap_is_announced_with_the_gap():
+    first = attrs.evolve(leg(), forward=attrs.evolve(leg().forward, turns={"2": 1}))
+    plan = Study(scenario(first, leg("2", (730, 10_000), (9000, 10_000)))).base
+    assert "leg 1 forward to leg 2 (730 m away)" in warning(plan, "do not meet")

@@ -8,7 +8,8 @@ import shapely
 
 import omrat_framework as omrat
 import tracer
-from omrat_framework import Scenario, Ships, testing
+from drawn import FLEET, curve, finer, route
+from omrat_framework import DepthArea, Scenario, Ships, Structure, testing
 from support import BUILT_IN, after, close, totals
 
 
@@ -99,3 +100,65 @@ def test_the_same_waterway_anywhere_on_earth(lon, lat):
 @pytest.mark.parametrize("model", BUILT_IN)
 def test_built_in_models_conform(model):
     assert all(testing.check_model(model).totals.values())
+
+
+def winding(seed):
+    """The vertices of a route and of one that cuts it, and shoals and piles along the first."""
+    rng = np.random.default_rng(seed)
+    courses = np.cumsum(rng.uniform(-1, 1, 4))
+    steps = rng.uniform(1500, 5000, (4, 1)) * np.column_stack([np.sin(courses), np.cos(courses)])
+    points = np.cumsum([(0, 0), *steps], axis=0)
+    across = steps[1, ::-1] * [1, -1] + rng.uniform(-0.4, 0.4) * steps[1]
+    ferry = (points[1] + points[2]) / 2 + np.outer([-1, 1], across)
+    line = shapely.LineString(points)
+    places = shapely.get_coordinates(line.interpolate(rng.uniform(0, line.length, 9)))
+    places = shapely.points(places + rng.normal(0, 500, (9, 2)))
+    chart = [
+        DepthArea(str(n), place.buffer(rng.uniform(150, 500), quad_segs=2), depth)
+        for n, (place, depth) in enumerate(zip(places, [0, 0, 5, 7, 7, 30], strict=False))
+    ]
+    chart += [Structure(str(n), x.buffer(30, quad_segs=1)) for n, x in enumerate(places[6:])]
+    return points, ferry, chart
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_vertices_added_on_a_straight_line_change_nothing(seed):
+    points, ferry, chart = winding(seed)
+
+    def drawn(parts):
+        legs = route("a", finer(points, parts), mean=150) + route("b", finer(ferry, 1 + parts // 2))
+        return totals(testing.scenario(*legs, *chart))
+
+    coarse = drawn(1)
+    assert sum(map(bool, coarse.values())) >= 9
+    assert drawn(2 + seed) == close(coarse, rel=0.005)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_curve_gives_the_same_with_24_vertices_and_with_80(seed):
+    rng = np.random.default_rng(seed)
+    radius, degrees, width = rng.uniform([2000, 40, 900], [7000, 120, 1600])
+    channel = shapely.LineString(curve(60, radius, degrees, 9000)).buffer(width / 2)
+    land = DepthArea("land", channel.buffer(2000) - channel, 0)
+
+    def drawn(vertices):
+        legs = route("c", curve(vertices, radius, degrees), mean=120, std=80)
+        return omrat.run(testing.scenario(*legs, land), models=["collision", "powered"]).totals
+
+    coarse, fine = drawn(24), drawn(80)
+    for kind in ("powered_grounding_cat2", "bend"):
+        assert 0 < coarse[kind] == close(fine[kind], rel=0.02)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_two_one_way_legs_give_what_one_two_way_leg_does(seed):
+    points, ferry, chart = winding(seed)
+    aside, mean, std = np.random.default_rng(seed).uniform([0, 0, 80], [400, 200, 300])
+    both = testing.leg("both", *points[1:3], FLEET, FLEET, mean=aside + mean, std=std)
+    one_way = [
+        testing.leg(x.direction, *x.points([0, x.length], aside), FLEET, mean=mean, std=std)
+        for x in both.lanes
+    ]
+    rest = (*route("b", ferry), *chart)
+    expected = totals(testing.scenario(both, *rest))
+    assert totals(testing.scenario(*one_way, *rest)) == close(expected, rel=0.005)

@@ -1,3 +1,6 @@
+import json
+from pathlib import Path
+
 import attrs
 import pytest
 import shapely
@@ -185,3 +188,10 @@ def test_ships_that_two_detours_both_take_are_announced():
     moves = [{"to_leg": name} for name in ("d1", "d2", "west")]
     plan = after(scenario(*DETOUR), {"use": "close_leg", "leg": "a", "move": moves})
     assert "200%" in warning(plan, "More ships")
+
+
+def test_the_guide_to_steps_runs_and_each_of_its_variants_changes_the_result(follow):
+    base = follow("guides/steps.md")["totals"]
+    variants = [json.loads(x.read_text())["totals"] for x in Path("results").glob("*/summary.json")]
+    assert len(variants) == 7 and base not in variants
+    follow("models/routes.md")
