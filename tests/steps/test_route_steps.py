@@ -63,6 +63,14 @@ def test_snapping_to_a_route_does_not_depend_on_its_vertices(parts, end):
     assert not [x for x in plan.warnings if "nearly" in x]
 
 
+def test_a_route_that_is_snapped_can_itself_be_snapped_to():
+    side = route("side", finer([(-6000, 4000), (-300, 5000)], 10))
+    spur = leg("spur", (-3150, 0), (-3150, 4400))
+    plan = after(scenario(leg("main"), *side, spur), {"use": "snap_legs"})
+    assert sorted(len(x.legs) for x in plan.scenario.waypoints)[-3:] == [2, 3, 3]
+    assert not [x for x in plan.warnings if "nearly" in x]
+
+
 def test_an_end_near_a_corner_is_snapped_to_the_corner():
     main = route("main", [(0, 0), (0, 5000), (4000, 9000)])
     base = scenario(*main, leg("side", (-5000, 9000), (-100, 4800)))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import attrs
 
-from omrat_framework import InputError, Route, Scenario, option, warn
+from omrat_framework import InputError, Leg, Route, Scenario, option, warn
 from omrat_steps.lines import names_so_far
 
 _TURNING_BACK = math.radians(170)
@@ -30,7 +30,7 @@ def join_legs(scenario: Scenario, options: Join) -> Scenario:
             "List the legs of one chain, and make their ends meet with the step snap_legs.",
         )
     taken = {name for leg in scenario.legs for name in leg.names}
-    joined = {}
+    joined: dict[Leg, str] = {}
     for chain in chains:
         if len(chain) == 1:
             if named or len(chains) == len(routes):

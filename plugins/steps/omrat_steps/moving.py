@@ -70,8 +70,8 @@ def move_leg(scenario: Scenario, options: NewLine) -> Scenario:
             points[end] = _slid(points[end], toward, waypoints[end], lanes[0], scenario)
 
     ends = {lane: points[index] for index, others in joints.items() for lane in others}
-    for lane, (start, end) in zip(lanes, pairwise(points), strict=True):
-        ends[lane.opposite], ends[lane] = start, end
+    for index, lane in enumerate(lanes):
+        ends[lane.opposite], ends[lane] = points[index : index + 2]
     moved = lines.dragged(scenario, ends)
     for before, after in zip(scenario.legs, moved.legs, strict=True):
         if before not in own and before.lanes[0].angle_to(after.lanes[0]) > math.pi / 2:

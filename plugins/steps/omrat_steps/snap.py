@@ -1,13 +1,14 @@
 """Joining the ends of routes to what they nearly meet."""
 
 import math
+from functools import partial
 
 import attrs
 import numpy as np
 import shapely
 
 from omrat_framework import Lane, Leg, Route, Scenario, Waypoint, option, warn
-from omrat_steps.lines import SAME_POINT, Point, cut, dragged, passing
+from omrat_steps.lines import SAME_POINT, Point, cut, dragged, passing, waypoints_by_lane
 
 _CORNER = math.radians(10)
 
@@ -53,50 +54,54 @@ def _joined_ends(scenario: Scenario, distance: float) -> dict[Lane, Point]:
 
 
 def _joined_to_middles(scenario: Scenario, options: Snap) -> Scenario:
-    """Each end goes to a corner or a junction of the nearest other route, or straight to it."""
-    distance = options.distance_m
     on_route: dict[Route, list[Waypoint]] = {}
     for waypoint in (x for x in scenario.waypoints if not x.is_crossing):
         for route in {scenario.route_of(leg) for leg in waypoint.legs}:
             on_route.setdefault(route, []).append(waypoint)
     tree = shapely.STRtree(shapely.linestrings([(leg.start, leg.end) for leg in scenario.legs]))
-    to: dict[Lane, Point] = {}
-    made: dict[Route, list[Point]] = {}
+    to: dict[Point, Point] = {}
+    joints: dict[Route, list[Point]] = {}
     cuts: dict[str, list[Point]] = {}
     for end in _ends(scenario):
         point = shapely.Point(end.position)
-        near = tree.query(point, "dwithin", distance)
+        near = tree.query(point, "dwithin", options.distance_m)
         for index in near[np.argsort(point.distance(tree.geometries[near]), kind="stable")]:
             leg = scenario.legs[index]
             route = scenario.route_of(leg)
-            if any(_joined_at(x, end, leg, scenario, distance) for x in on_route[route]):
+            if any(_joined_at(x, end, leg, scenario, options.distance_m) for x in on_route[route]):
                 continue
             x, y = leg.lanes[0].points(tree.geometries[index].project(point))
             inner = [each for each in on_route[route] if route in passing(scenario, each)]
-            marked = [each.position for each in inner if _stands_out(each) or not options.split]
-            target = (
-                _nearest(marked, end.position, distance)
-                or _nearest(made.get(route, []), (x, y), distance)
-                or _nearest([each.position for each in inner], (x, y), SAME_POINT)
-            )
-            if (
-                not target
-                and options.split
-                and not _nearest([leg.start, leg.end], (x, y), SAME_POINT)
-            ):
+            target = _vertex(inner, joints.get(route, []), end.position, (x, y), options)
+            on_an_end = _nearest([leg.start, leg.end], (x, y), SAME_POINT)
+            if options.split and not (target or on_an_end):
                 target = (x, y)
                 cuts.setdefault(leg.id, []).append(target)
             if target:
-                made.setdefault(route, []).append(target)
-                to.update(dict.fromkeys(end.arriving, target))
+                joints.setdefault(route, []).append(target)
+                to |= {end.position: target, target: target}
                 break
     for name, points in cuts.items():
-        points.sort(key=lambda point: math.dist(scenario.leg(name).start, point))
+        points.sort(key=partial(math.dist, scenario.leg(name).start))
         warn(
             "Legs were cut where others join them, and their parts numbered",
             f"leg {name} ({name}.1 to {name}.{len(points) + 1})",
         )
-    return cut(dragged(scenario, to), cuts)
+    scenario = cut(scenario, cuts)
+    at = waypoints_by_lane(scenario)
+    return dragged(scenario, {lane: to[x.position] for lane, x in at.items() if x.position in to})
+
+
+def _vertex(
+    inner: list[Waypoint], joints: list[Point], end: Point, abeam: Point, options: Snap
+) -> Point | None:
+    """The vertex that an end should go to: a corner, a junction, or one that is right abeam."""
+    marked = [x.position for x in inner if _stands_out(x) or not options.split]
+    return (
+        _nearest(marked, end, options.distance_m)
+        or _nearest(joints, abeam, options.distance_m)
+        or _nearest([x.position for x in inner], abeam, SAME_POINT)
+    )
 
 
 def _joined_at(
