@@ -91,8 +91,11 @@ class Panels:
         chosen = []
         for route in self._routes:
             for lanes in (route.lanes("forward"), route.lanes("reverse")):
-                sailed = [lane for lane in reversed(lanes) if lane.flow.has_traffic]
-                worst = sorted(sailed, key=lambda lane: -risk[lane])[: self._parts]
+                # Neighbours on a finely drawn curve look alike, so take one from each stretch.
+                size = -(-len(lanes) // self._parts)
+                stretches = [lanes[n : n + size][::-1] for n in range(0, len(lanes), size)]
+                worst = [max(stretch, key=risk.__getitem__) for stretch in reversed(stretches)]
+                worst = sorted((x for x in worst if x.flow.has_traffic), key=lambda x: -risk[x])
                 chosen += [(route, lane) for lane in worst]
         parts = [_by_lane(x, [lane for _, lane in chosen]) for x in (*tables, results.ship_rows)]
         for (route, lane), *own in zip(chosen, *parts, strict=True):

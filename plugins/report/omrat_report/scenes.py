@@ -111,7 +111,7 @@ class Atlas:
             "id": route.id,
             "name": names.route(route.id),
             "line": sheet.line(line.simplify(1)),
-            "marks": sheet.line(line.interpolate([0.7, 0.3, 0.5, 0.85, 0.15], normalized=True)),
+            "marks": sheet.line(line.interpolate([0.7, 0.3, 0.85, 0.15, 0.5], normalized=True)),
             "course": round(float(np.degrees(np.arctan2(*(ahead - behind))))),
             "band": sheet.path(band),
             "box": sheet.box([band, line]),

@@ -78,8 +78,8 @@ function depthAt(chart, [x, y]) {
   return chart.outlines.find(({ outline }) => PEN.isPointInPath(outline, x, y))?.depth;
 }
 
-/** The names of the busiest routes and of the areas, each where it covers no other. */
-function nameLabels({ routes, areas }, [xs, ys], scale) {
+/** The names of the busiest routes and of the areas, each where it hides the least. */
+function nameLabels({ routes, areas, structures }, [xs, ys], scale) {
   const busiest = [...routes].sort((a, b) => b.ships * b.length - a.ships * a.length).filter((x) => x.length / 1000 > 25 * scale);
   const named = [...busiest.map((x) => [x.id, x.marks, INK]), ...(areas.length > FEW_AREAS ? [] : areas.map((x) => [x.name, [x.at], OFF_ROUTE]))];
   const placed = [];
@@ -87,7 +87,8 @@ function nameLabels({ routes, areas }, [xs, ys], scale) {
     const text = name.length > 28 ? `${name.slice(0, 27)}…` : name, half = (3.3 * text.length + 4) * scale;
     const free = ([x, y]) => x - half > xs[0] && x + half < xs[1] && y - 12 * scale > ys[0] && y + 24 * scale < ys[1]
       && placed.every((other) => Math.abs(other.x - x) > half + other.half || Math.abs(other.y - y) > 18 * scale);
-    const [x, y] = marks.find(free) || [];
+    const clear = ([x, y]) => structures.every(({ at }) => Math.abs(at[0] - x) > half + 4 * scale || Math.abs(at[1] - y) > 12 * scale);
+    const spaces = marks.filter(free), [x, y] = spaces.find(clear) || spaces[0] || [];
     if (x !== undefined && placed.length < MOST_NAMES) placed.push({ x, y, half, text, color });
   }
   return placed.map(({ x, y, text, color }) => ({ x, y, text: safe(text), showarrow: false, font: { size: 11, color }, bgcolor: "rgba(255,255,255,0.8)" }));

@@ -14,7 +14,7 @@ function soundings(chart, [xs, ys], scale) {
 /** An arrow on each route, pointing forward. */
 function routeMarks(routes) {
   const text = routes.map((x) => `${safe(x.name)}<br>${metres(x.length)}, ${figure(x.ships)} ships a year`);
-  const points = routes.map((x) => x.marks[2]);
+  const points = routes.map((x) => x.marks.at(-1));
   return markers(points, text, { symbol: "triangle-up", angle: routes.map((x) => x.course), size: routes.length > 60 ? 5 : 9, color: INK });
 }
 
