@@ -30,6 +30,21 @@ def save(path, content):
     return path
 
 
+def study_file(folder, source, settings):
+    """A study of a scenario or its file. Its settings lie under its variants', unlike --set's."""
+
+    def toml(value):
+        if isinstance(value, dict):
+            return "{" + ", ".join(f"{json.dumps(k)} = {toml(x)}" for k, x in value.items()) + "}"
+        return f"[{', '.join(map(toml, value))}]" if isinstance(value, list) else json.dumps(value)
+
+    if isinstance(source, omrat.Scenario):
+        omrat.write_scenario(source, folder / "scenario.gpkg")
+        source = folder / "scenario.gpkg"
+    settings = {"scenario.path": source.as_posix(), **settings}
+    return save(folder / "study.toml", "\n".join(f"{k} = {toml(x)}" for k, x in settings.items()))
+
+
 def totals(source, **settings):
     return omrat.run(source, settings=settings).totals
 

@@ -14,6 +14,7 @@ class Table:
 
     `choices` has all that a column may hold, so that `where` can refuse a misspelling. The rest
     is for the report: a `title`, a `note`, and by column its heading in `labels` and its `units`.
+    The report cuts a long table short, unless it is to be shown `whole`.
     """
 
     def __init__(
@@ -25,9 +26,10 @@ class Table:
         note: str = "",
         labels: Mapping[str, str] | None = None,
         units: Mapping[str, str] | None = None,
+        whole: bool = False,
     ) -> None:
         self._choices = choices or {}
-        self.title, self.note = title, note
+        self.title, self.note, self.whole = title, note, whole
         self.labels, self.units = dict(labels or {}), dict(units or {})
         arrays = [np.atleast_1d(_array(values)) for values in columns.values()]
         sizes = {len(array) for array in arrays} - {1}
@@ -44,6 +46,13 @@ class Table:
         """The rows of tables with the same columns, one after another."""
         names = tables[0].columns if tables else ()
         return cls({name: np.concatenate([table[name] for table in tables]) for name in names})
+
+    @classmethod
+    def from_rows(cls, rows: Sequence[Mapping[str, Any]], **about: Any) -> "Table":
+        """A table of rows with the same keys. `about` are its title, units and so on."""
+        return cls(
+            {name: [row[name] for row in rows] for name in (rows[0] if rows else ())}, **about
+        )
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -80,6 +89,7 @@ class Table:
             note=self.note,
             labels=self.labels,
             units=self.units,
+            whole=self.whole,
         )
 
     def sum(self, column: str, by: str | Sequence[str]) -> dict[Any, float]:

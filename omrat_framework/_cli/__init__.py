@@ -9,7 +9,16 @@ import click
 
 from omrat_framework._base.errors import InputError, PluginError
 from omrat_framework._base.notices import collecting, counted
-from omrat_framework._cli import check, convert, new_plugin, plugins, process, run, schema
+from omrat_framework._cli import (
+    check,
+    convert,
+    new_plugin,
+    new_study,
+    plugins,
+    process,
+    run,
+    schema,
+)
 from omrat_framework._contract.records import Command
 from omrat_framework._contract.registry import Plugins
 from omrat_framework.terminal import say
@@ -36,6 +45,7 @@ class _Commands(click.Group):
         convert.convert,
         plugins.plugins,
         schema.schema,
+        new_study.new_study,
         new_plugin.new_plugin,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},

@@ -19,6 +19,7 @@ from omrat_framework.terminal import (
 )
 
 _WORST = 3
+_COLUMNS = 4  # variants; more of them are listed one to a row
 
 
 @click.command()
@@ -44,10 +45,13 @@ def run(
         written = results.write(out)
     for line in results.warnings:
         say(f"warning: {line}", err=True)
+    theirs: dict[str, list[str]] = defaultdict(list)
     for name, variant in results.variants.items():
         for line in variant.warnings:
-            if line not in results.warnings:
-                say(f"warning: variant {name}: {line}", err=True)
+            theirs[line].append(name)
+    for line, variants in theirs.items():
+        if line not in results.warnings:
+            say(f"warning: variant {', '.join(variants)}: {line}", err=True)
     _say_totals(results)
     if spread := results.analyses.get("uncertainty", {}).get("total"):
         say(
@@ -59,16 +63,21 @@ def run(
         for leg in results.scenario.legs
         if leg.name not in ("", leg.id)
     }
+    if len(results.scenario.routes) < len(results.scenario.legs):
+        _say_worst("Worst routes", results, results.by_route, names)
     _say_worst("Worst legs", results, results.by_leg, names)
     _say_worst("Worst waypoints", results, results.by_waypoint, {})
     _say_worst("Worst obstacles", results, results.by_obstacle, {})
-    say(f"\nWrote {', '.join(str(path) for path in written if path.parent == out)}")
+    say(f"\nWrote {', '.join(path.name for path in written if path.parent == out)} in {out}")
     if results.variants:
-        say(f"Variants are in {', '.join(str(out / name) for name in results.variants)}")
+        folders = [str(out / name) for name in results.variants]
+        more = f", and {len(folders) - _COLUMNS} more" * (len(folders) > _COLUMNS)
+        say(f"Variants are in {', '.join(folders[:_COLUMNS])}{more}")
 
 
 def _say_totals(results: Results) -> None:
-    runs = [results, *results.variants.values()]
+    beside = results.variants if len(results.variants) <= _COLUMNS else {}
+    runs = [results, *beside.values()]
     kinds = {name: kind for each in runs for name, kind in each.kinds.items()}
 
     def row(label: str, values: list[float | None]) -> list[str]:
@@ -79,9 +88,15 @@ def _say_totals(results: Results) -> None:
         chosen = [kind for kind in kinds.values() if kind.accident == accident]
         return [row(kind.label + note, [x.totals.get(kind.name) for x in runs]) for kind in chosen]
 
-    header = ["Kind", "Per year", "Years between", *results.variants]
+    header = ["Kind", "Per year", "Years between", *beside]
     total = row("All accidents", [each.accidents for each in runs])
     say_table([header, *rows(True), total, *rows(False, " (not an accident)")])
+    if results.variants and not beside:
+        listed = [
+            [name, frequency(x.accidents), return_period(x.accidents)]
+            for name, x in results.variants.items()
+        ]
+        say_table([["Variant, all accidents", "Per year", "Years between"], *listed])
 
 
 def _say_worst(

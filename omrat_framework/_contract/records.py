@@ -93,7 +93,8 @@ class AccidentModel(Record):
     are wanted. `layers` names extra layers that the model cannot do without. If the function `when`
     returns False, the scenario has nothing for this model, and it is skipped without a warning.
     `reads` names the parts of the scenario that it uses, so that variants which leave those parts
-    alone can share its results.
+    alone can share its results. If each class's candidates are `proportional` to its own count,
+    periods that differ only in their counts share them too.
 
     `details` holds the names of the costly details that have been asked for. `compute_many` speeds
     up sampling. It gets `draws`, which are options that differ only in those named in `varies`, and
@@ -110,6 +111,7 @@ class AccidentModel(Record):
     )
     varies: tuple[str, ...] = attrs.field(converter=_names, default=())
     when: Callable[..., bool] | None = takes("scenario", default=None)
+    proportional: bool = False
     borrows: tuple[str, ...] = attrs.field(converter=_names, default=())
     units: Callable[..., Iterable[Any]] | None = takes("scenario", "options", default=None)
     needs: tuple[str, ...] = attrs.field(converter=_names, default=())
@@ -123,6 +125,10 @@ class AccidentModel(Record):
     def __attrs_post_init__(self) -> None:
         if self.varies and self.compute_many is None:
             raise TypeError("varies needs compute_many")
+
+    def applies_to(self, scenario: Scenario) -> bool:
+        """What its function `when` says."""
+        return self.when is None or bool(call(self.when, scenario=scenario))
 
 
 @attrs.frozen(eq=False, kw_only=True)

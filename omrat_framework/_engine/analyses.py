@@ -15,8 +15,7 @@ from omrat_framework._contract.records import Analysis
 from omrat_framework._contract.registry import Plugins
 from omrat_framework._contract.sections import Bars, Curves, Section, as_section, tables_in
 from omrat_framework._engine.case import Case, Recipe
-from omrat_framework._engine.inputs import Inputs
-from omrat_framework._engine.setup import Setup
+from omrat_framework._engine.inputs import CaseInputs
 from omrat_framework._engine.workers import Workers
 from omrat_framework._results.results import Found, Results
 
@@ -27,12 +26,11 @@ _RESERVED = (
 )
 
 
-def check_analyses(setup: Setup, plugins: Plugins, file: str) -> None:
-    for name, options in setup.analyses.items():
+def check_analyses(recipe: Recipe, plugins: Plugins, file: str) -> None:
+    for name, options in recipe.setup.analyses.items():
         if check := plugins.get(Analysis, name).check:
-            inputs = Inputs(setup)
             with located(file, name):
-                call(check, options=options, value=lambda key, x=inputs: x[x.spelled(key)].value)
+                call(check, options=options, value=CaseInputs(recipe.setup, recipe.setups).value)
 
 
 def analyse(case: Case, base: Case, variants: Mapping[str, Case], file: str) -> Found:
@@ -40,7 +38,7 @@ def analyse(case: Case, base: Case, variants: Mapping[str, Case], file: str) -> 
     entries: dict[str, Any] = {}
     sections: dict[str, Section] = {}
     with collecting() as notices:
-        for name, options in case._setup.analyses.items():
+        for name, options in case._recipe.setup.analyses.items():
             analysis = plugins.get(Analysis, name)
             with blamed(plugins.culprit(analysis)), located(file, name):
                 returned = call(
@@ -61,7 +59,7 @@ def analyse(case: Case, base: Case, variants: Mapping[str, Case], file: str) -> 
 
 def analyse_alone(recipe: Recipe, plugins: Plugins, file: str, results: Results) -> Found:
     """For results that were priced again, after the run's workers have gone."""
-    case = Case(results, recipe, Workers(plugins))
+    case = Case(results, recipe.priced_as(results), Workers(plugins))
     return analyse(case, case, {}, file)
 
 

@@ -93,6 +93,30 @@ class Inputs(dict[str, Input]):
         return uses
 
 
+class CaseInputs:
+    """The inputs of a case. A key that starts with periods.NAME is that period's alone."""
+
+    def __init__(self, setup: Setup, periods: Mapping[str, Setup]) -> None:
+        self._whole = Inputs(setup)
+        self.periods = {name: Inputs(x) if name else self._whole for name, x in periods.items()}
+
+    def find(self, key: str) -> tuple[str, Inputs, str]:
+        """The period that a key is for, if any, the inputs that have it, and its spelling."""
+        section, period, *rest = (*key_parts(key), "", "")
+        if section != "periods":
+            return "", self._whole, self._whole.spelled(key)
+        if not period or period not in self.periods:
+            raise InputError(
+                f"there is no period {period!r}", suggest(period, filter(None, self.periods))
+            )
+        inner = ".".join(f'"{part}"' if "." in part else part for part in rest if part)
+        return period, self.periods[period], self.periods[period].spelled(inner or period)
+
+    def value(self, key: str) -> float | None:
+        _, inputs, name = self.find(key)
+        return inputs[name].value
+
+
 def _origin(use: Use) -> tuple[str, str]:
     return use.node.file, use.node.place
 

@@ -13,6 +13,7 @@ from omrat_framework._contract.findings import BY_CLASS, Needed
 from omrat_framework._contract.records import AccidentModel, Kind
 from omrat_framework._contract.registry import Plugins
 from omrat_framework._contract.rescues import Rescues
+from omrat_framework._engine.recounting import only_counts_differ, recounted
 from omrat_framework._engine.setup import Setup
 from omrat_framework._engine.workers import Workers
 from omrat_framework._results.rows import Rows, tidy
@@ -30,17 +31,31 @@ class _Job(NamedTuple):
     rescues: Rescues
 
 
+class _Done(NamedTuple):
+    inputs: list[Any]
+    scenario: Scenario
+    details: frozenset[str]
+    findings: Findings
+
+
 class Scheduler:
-    """Remembers what it has computed, so that variants share the work they have in common."""
+    """Remembers what it has computed, so that cases share the work they have in common."""
 
     def __init__(self, workers: Workers) -> None:
         self.plugins, self.workers = workers.plugins, workers
-        self.done: list[tuple[list[Any], frozenset[str], Findings]] = []
+        self.done: list[_Done] = []
 
     def run(
-        self, scenario: Scenario, setup: Setup, details: frozenset[str] = frozenset()
+        self,
+        scenario: Scenario,
+        setup: Setup,
+        details: frozenset[str] = frozenset(),
+        working: bool = True,
     ) -> dict[str, Findings]:
-        """The findings of each model, with the costly `details` that are asked for."""
+        """The findings of each model, with the costly `details` that are asked for.
+
+        Without `working`, the caller has no use for the models' tables of details.
+        """
         records = {name: self.plugins.get(AccidentModel, name) for name in setup.models}
         order = graphlib.TopologicalSorter({name: model.needs for name, model in records.items()})
         try:
@@ -48,25 +63,38 @@ class Scheduler:
         except graphlib.CycleError as error:
             raise PluginError(f"Models need each other: {' > '.join(error.args[1])}") from None
         found: dict[str, Findings] = {}
-        keys: dict[str, list[Any]] = {}
+        inputs: dict[str, list[Any]] = {}
+        needed = {name for model in records.values() for name in model.needs}
         while order.is_active():
             new = {}
             for name in (ready := sorted(order.get_ready())):
                 model = records[name]
-                keys[name] = [*_inputs(model, scenario, setup), [keys[n] for n in model.needs]]
+                inputs[name] = [*_inputs(model, scenario, setup), [inputs[n] for n in model.needs]]
                 # A rule with an area must know where each class has its accidents.
                 zoned = any(map(setup.causation.zones, model.kinds))
                 wanted = details | {BY_CLASS} if zoned else details
-                known = (x for key, had, x in self.done if wanted <= had and key == keys[name])
-                if findings := next(known, None):
+                recount = model.proportional and not working and name not in needed
+                if findings := self._known(inputs[name], scenario, wanted, recount):
                     found[name] = findings
                 else:
                     new[model] = wanted
             for model, findings in self._compute(scenario, setup, new, found).items():
                 found[model.name] = findings
-                self.done.append((keys[model.name], new[model], findings))
+                self.done.append(_Done(inputs[model.name], scenario, new[model], findings))
             order.done(*ready)
         return {name: found[name] for name in setup.models}
+
+    def _known(
+        self, inputs: list[Any], scenario: Scenario, details: frozenset[str], recount: bool
+    ) -> Findings | None:
+        alike = [x for x in self.done if details <= x.details and x.inputs[1:] == inputs[1:]]
+        for done in alike:
+            if done.inputs[0] == inputs[0]:
+                return done.findings
+        for done in alike if recount else ():
+            if only_counts_differ(done.inputs[0], inputs[0]):
+                return recounted(done.findings, done.scenario, scenario)
+        return None
 
     def _compute(
         self,
@@ -121,12 +149,14 @@ def borrowed(model: AccidentModel, setup: Setup, draws: Sequence[Setup] = ()) ->
 
 
 def _inputs(model: AccidentModel, scenario: Scenario, setup: Setup) -> list[Any]:
-    """All that a model's findings depend on, but for the models that it needs."""
+    """All that a model's findings depend on, but for the models that it needs. The ships first."""
+    traffic = [part for part in model.reads if part in ("legs", "area_traffic")]
     return [
+        tuple(getattr(scenario, part) for part in traffic),
         model.name,
         setup.models[model.name],
         scenario.frame,
-        [getattr(scenario, part) for part in model.reads],
+        [getattr(scenario, part) for part in model.reads if part not in traffic],
         [setup.all_models.get(name) for name in model.borrows],
         setup.rescues if asks_for(model.compute, "rescues") else (),
     ]

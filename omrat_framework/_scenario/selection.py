@@ -81,7 +81,8 @@ class Selection:
 
     @staticmethod
     def _names(id: str, patterns: Sequence[str]) -> bool:
-        return any(id == pattern or fnmatchcase(id, pattern) for pattern in patterns)
+        names = (id, id.partition(" (part ")[0])  # a step may have cut the area
+        return any(x == pattern or fnmatchcase(x, pattern) for x in names for pattern in patterns)
 
 
 def parse_zone(wkt: str) -> BaseGeometry:

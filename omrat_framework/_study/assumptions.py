@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import attrs
+
 from omrat_framework._base.node import Node, folded
 from omrat_framework._base.options import fields, plain
 from omrat_framework._contract.records import AccidentModel, Analysis
@@ -34,7 +36,13 @@ def assumptions(setup: Setup, layers: Sequence[Node], plugins: Plugins) -> Itera
     sources["ships"] = "Fits of beam and draught to length, for the ships in AIS at Bornholmsgat"
     for section, options, nodes in sections:
         origins: Mapping[str, str] = {
-            folded(key): Path(x.file).name or "the scenario" for x in nodes for key in x.entries()
+            folded(key): Path(x.file).name or "the scenario"
+            for x in nodes
+            for key in (
+                attrs.fields_dict(type(options))
+                if isinstance(x.value, list | tuple)
+                else x.entries()
+            )
         }
         for field, _, spec in fields(type(options)):
             value = plain(getattr(options, field.name))

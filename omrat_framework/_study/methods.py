@@ -98,7 +98,7 @@ def _changes(stack: Sequence[Layer]) -> Iterator[Change]:
         for key, setting in _settings(without(node, *READ_FIRST[role])):
             if role == "method":
                 changes[key] = Change(key, plain(setting), "")
-            elif key in changes and key not in ("steps", "rescues"):
+            elif key in changes and ("." in key or not isinstance(setting.value, list | tuple)):
                 same = plain(setting) == changes[key].value
                 origin = "" if same else Path(node.file).name or "the scenario"
                 changes[key] = changes[key]._replace(replaced_in=origin)

@@ -10,7 +10,7 @@ from omrat_framework._base.errors import InputError, blamed, located
 from omrat_framework._base.frozen import FrozenMap
 from omrat_framework._base.node import Node
 from omrat_framework._base.notices import Notice, collecting, counted, replay, warn
-from omrat_framework._contract.calling import asks_for, call
+from omrat_framework._contract.calling import asks_for
 from omrat_framework._contract.records import AccidentModel
 from omrat_framework._contract.registry import Plugins
 from omrat_framework._engine.setup import Setup
@@ -132,7 +132,7 @@ class Planner:
         for name, options in setup.models.items():
             model = self.plugins.get(AccidentModel, name)
             with blamed(self.plugins.culprit(model)):
-                if model.when is None or call(model.when, scenario=scenario):
+                if model.applies_to(scenario):
                     models[name] = options
                 elif self.only.value is not None:
                     warn(f"The model {name!r} did not run, as the scenario has nothing for it")

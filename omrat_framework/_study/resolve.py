@@ -49,9 +49,13 @@ def resolve(stack: Sequence[Layer], only: Node, plugins: Plugins) -> Setup:
     analyses = {}
     for name, analysis in plugins.all(Analysis).items():
         nodes = [x for layer in every if (x := layer.get(name)).value is not None]
+        listed = [x for x in nodes if isinstance(x.value, list | tuple)]
+        nodes = [x for x in nodes if x not in listed]
         switches = [x["enabled"].flag() for x in nodes if not x.get("enabled").blank]
-        if [analysis.default or bool(nodes), *switches][-1]:
+        if [analysis.default or bool(nodes or listed), *switches][-1]:
             analyses[name] = _options(analysis, [without(node, "enabled") for node in nodes])
+            for node in listed:
+                analyses[name] = _extended(analyses[name], node)
     _check_all_read(stack, plugins)
     return Setup(
         estimates, steps, rescues, models, all_models, off, asked_for, causation, outputs, analyses
@@ -91,6 +95,18 @@ def _options(record: Record, nodes: Sequence[Node]) -> Any:
     for node in nodes or [Node({}, place=record.name)]:
         options = configure(record.options, node, options, siblings=["enabled"])
     return options
+
+
+def _extended(options: Any, entries: Node) -> Any:
+    """Options whose one field is a list can be written as [[NAME]]. Each layer adds to the list."""
+    lists = [
+        x.name for x in attrs.fields(type(options)) if isinstance(getattr(options, x.name), tuple)
+    ]
+    if len(attrs.fields(type(options))) != 1 or not lists:
+        raise entries.error("expected a table of keys and values", "Write it with single brackets.")
+    table = Node({lists[0]: entries.value}, entries.file, entries.place, entries.folder)
+    added = getattr(configure(type(options), table), lists[0])
+    return attrs.evolve(options, **{lists[0]: (*getattr(options, lists[0]), *added)})
 
 
 def _models(

@@ -12,6 +12,7 @@ from omrat_framework._base.node import Node
 from omrat_framework._base.notices import Notice, collecting, warn
 from omrat_framework._base.overrides import as_layer
 from omrat_framework._contract.blocks import Findings
+from omrat_framework._contract.findings import BY_CLASS
 from omrat_framework._contract.records import AccidentModel, Analysis, Output
 from omrat_framework._contract.registry import Plugins
 from omrat_framework._contract.tables import CausationTable
@@ -84,9 +85,10 @@ class Study:
         read = self.base.resolved.source
         self._file = document.file or read.file
         self.title = given.get("title").text(document.get("title").text(read.name))
-        check_analyses(self.base.resolved.setup, self.plugins, self._file)
+        check_analyses(_recipe(self.base), self.plugins, self._file)
+        swept = {variant for sweep in variants.sweeps.values() for variant in sweep}
         self.variants = {
-            name: self._variant([study, *layers, *overrides], name in _swept(variants.sweeps))
+            name: self._variant([study, *layers, *overrides], name in swept)
             for name, layers in variants.layers.items()
         }
 
@@ -139,14 +141,17 @@ class Study:
             *(x.details for x in outputs if x.for_variants or not variant),
             *(self.plugins.get(Analysis, name).details for name in setup.analyses),
         )
-        parts = []
-        for name, (share, (source, _, own), scenario) in plan.periods.items():
+        ledgers: dict[str, Ledger] = {}
+        # The longest period goes first. Only its working is shown, and the others may build on it.
+        for name in sorted(plan.periods, key=lambda name: -plan.periods[name].share):
+            _, (source, _, own), scenario = plan.periods[name]
             with located(source.file):
-                findings = Findings.join(list(scheduler.run(scenario, own, details).values()))
-            kinds = {
-                x.name: x for m in own.models for x in self.plugins.get(AccidentModel, m).kinds
-            }
-            parts.append(Part(name, share, Ledger(scenario, findings, own.causation, kinds)))
+                wanted = details & {BY_CLASS} if ledgers else details
+                found = scheduler.run(scenario, own, wanted, working=not ledgers)
+            models = [self.plugins.get(AccidentModel, model) for model in own.models]
+            kinds = {kind.name: kind for model in models for kind in model.kinds}
+            ledgers[name] = Ledger(scenario, Findings.join([*found.values()]), own.causation, kinds)
+        parts = [Part(name, period.share, ledgers[name]) for name, period in plan.periods.items()]
         return Results(
             kinds={name: kind for part in parts for name, kind in part.ledger.kinds.items()},
             parts=tuple(parts),
@@ -187,13 +192,10 @@ class Study:
         )
 
 
-def _swept(sweeps: Mapping[str, Mapping[str, Any]]) -> set[str]:
-    return {variant for sweep in sweeps.values() for variant in sweep}
-
-
 def _recipe(plan: Plan) -> Recipe:
-    periods = [(x.resolved.setup, x.resolved.source.pipeline) for x in plan.periods.values()]
-    return Recipe(plan.resolved.setup, periods)
+    setups = {name: x.resolved.setup for name, x in plan.periods.items()}
+    pipelines = {name: x.resolved.source.pipeline for name, x in plan.periods.items()}
+    return Recipe(plan.resolved.setup, setups, pipelines)
 
 
 class _StudyArguments(TypedDict, total=False):

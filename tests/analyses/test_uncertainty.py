@@ -10,7 +10,7 @@ import tracer
 from omrat_framework import AccidentModel, Analysis, Candidates, InputError, Kind, Plugins, testing
 from omrat_framework.geometry import View
 from omrat_uncertainty import distributions
-from support import CASES, close, plugin, totals
+from support import CASES, close, plugin, study_file, totals
 
 FORK = CASES / "fork.omrat"
 Z95 = stats.norm.ppf(0.95)
@@ -245,3 +245,47 @@ def test_mistakes(inputs, words):
 def test_check_finds_a_misspelt_input(refused):
     setting = 'uncertainty.inputs={traffic_grwth={distribution="uniform", low=1, high=2}}'
     assert "Did you mean 'traffic_growth'" in refused("check", FORK, "--set", setting)
+
+
+def shore():
+    return testing.scenario(testing.leg(), testing.shoal("shore", -2000, 10_500, 2000, 11_000, 8.5))
+
+
+def scale(factor):
+    return [{"use": "scale_traffic", "factor": factor}]
+
+
+@pytest.mark.parametrize(
+    ("key", "draws", "study", "variant", "worse"),
+    [
+        ("check_interval_s", uniform(150, 210), {}, {"check_interval_s": 600}, 1),
+        ("check_interval_s", uniform(150, 210), {}, {"check_interval_s": 170}, 0),
+        ("under_keel_margin_m", uniform(0, 0.4), {}, {"under_keel_margin_m": 0.6}, 1),
+        ("block_coefficient", uniform(0.5, 0.9), {"squat": True}, {"block_coefficient": 1}, 0),
+    ],
+)
+def test_draws_move_with_a_variant_s_change(tmp_path, key, draws, study, variant, worse):
+    own = {"under_keel_margin_m": 0 if "margin" in key else 1, **study}
+    settings = {"models.powered": own, "variants.v.models.powered": variant}
+    settings["uncertainty"] = {"samples": 10, "inputs": {f"models.powered.{key}": draws}}
+    results = omrat.run(study_file(tmp_path, shore(), settings), models=["powered"])
+    assert results.analyses["chance_worse"]["v"]["total"] == worse
+
+
+@pytest.mark.parametrize(
+    ("variant", "ratio"),
+    [({"steps": scale(1.1)}, 1.1), ({"steps": scale(2.6), "inherit_steps": False}, 2)],
+)
+def test_a_variant_s_own_step_is_not_taken_for_the_study_s(tmp_path, variant, ratio):
+    inputs = {"steps.scale_traffic.factor": uniform(1.2, 2)}
+    results = sampled(
+        study_file(tmp_path, FORK, {"steps": scale(1.3), "variants.v": variant}), inputs, samples=10
+    )
+    base, own = (x.analyses["uncertainty"]["total"] for x in (results, results.variants["v"]))
+    assert own == close({key: ratio**2 * x for key, x in base.items()})
+
+
+def test_inputs_of_models_that_are_off_change_nothing():
+    inputs = {"causation.anchoring": uniform(0, 1), "models.powered.reach_m": uniform(1, 2)}
+    results = omrat.run(FORK, settings={"uncertainty.inputs": inputs}, models=["collision"])
+    assert results.analyses["uncertainty"]["total"]["p95"] == close(results.accidents)

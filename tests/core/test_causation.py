@@ -217,3 +217,51 @@ def test_named_adjustments_behave_alike_in_a_study_its_file_and_its_results(tmp_
 def test_a_misspelt_kind_is_not_zero_risk(base):
     with pytest.raises(ValueError, match="Did you mean 'anchoring'"):
         base.table.where(leg="west").where(kind="anchorring")
+
+
+@pytest.mark.parametrize("rule", [{"factor": 0.5}, {"divide_by": 2}])
+def test_a_whole_number_means_the_same_as_a_float(base, rule):
+    for table in (
+        ours({"kinds": ["anchoring"], **rule}, factors=x) for x in ({}, {"anchoring": 1})
+    ):
+        assert base.reprice(table).totals["anchoring"] == close(base.totals["anchoring"] / 2)
+
+
+def test_an_area_goes_by_where_each_class_has_its_accidents():
+    # Deep ships ground on the bank, which lies half in the zone. The others sail on to the pier.
+    lane = omrat.Mixture([omrat.Uniform(-100, 100)])
+    leg = testing.leg(forward=testing.ships([1000, 600], draught=[10, 4]), lateral=lane)
+    bank = testing.shoal("bank", -100, 3000, 100, 3100, depth=8)
+    scenario = testing.scenario(leg, bank, testing.structure("pier", 0, 9000, 20, 9020))
+    table = ours({"area": wkt_box(scenario, -60, 2900, 500, 9100), "divide_by": 4})
+    results = omrat.run(scenario, causation=table, models=["powered"])
+    assert results.totals["powered_grounding_cat1"] == close(1000 * 1.6e-4 * (0.2 + 0.8 / 4), 1e-3)
+    assert results.totals["powered_allision_cat1"] == close(600 * 0.1 * 1.9e-4 / 4, 1e-3)
+    assert results.stretches.sum("frequency", "kind") == close(
+        {kind: x for kind, x in results.totals.items() if x}
+    )
+
+
+def test_a_rule_can_name_a_table_with_rules_of_its_own(base, tmp_path):
+    rules = 'adjustments = [{name = "pilot", divide_by = 5, ship_types = ["tanker"]}]'
+    theirs = save(tmp_path / "theirs.toml", f'name = "n"\nsource = "N"\nextends = "iwrap"\n{rules}')
+    table = CausationTable(
+        name="ours",
+        source="A test",
+        extends="iala",
+        adjustments=[
+            Adjustment(name="pilot", divide_by=3),
+            Adjustment(name="neighbour", table=str(theirs), legs=["west"]),
+        ],
+    )
+    study = omrat.Study(base.scenario, causation=table, models=["collision"])
+    omrat.write_scenario(study, tmp_path / "stored.gpkg")
+    theirs.unlink()
+    stored = omrat.run(tmp_path / "stored.gpkg", models=["collision"]).table.where(kind="head_on")
+    for leg, ship, expected in (
+        ("west", "Tanker", 5e-5 / 5),
+        ("west", "Cargo", 5e-5 / 3),
+        ("east", "Tanker", 4.9e-5 / 3),
+    ):
+        rows = stored.where(leg=leg, ship_type=ship, other_ship_type=ship)
+        assert rows["causation_factor"] == close([expected])

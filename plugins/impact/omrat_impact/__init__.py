@@ -1,10 +1,25 @@
-"""How hard ships strike structures."""
+"""How hard ships strike structures: the yearly frequency of exceeding an energy or a force."""
 
 from collections.abc import Iterator
+from typing import Any
 
-from omrat_framework import Analysis, hookimpl
+from omrat_framework import Analysis, Case, hookimpl
+from omrat_impact.options import Options
+
+
+def _run(case: Case, options: Options) -> dict[str, Any]:
+    from omrat_impact.exceedance import describe
+    from omrat_impact.strikes import strikes
+
+    return describe(strikes(case, options), options)
 
 
 @hookimpl
 def omrat_analyses() -> Iterator[Analysis]:
-    yield from ()
+    yield Analysis(
+        "impact",
+        help="The energy and the bow force of the ships that strike each structure.",
+        source="Pedersen (1995), and NORSOK N-003 for the added mass adrift, both at second hand",
+        options=Options,
+        run=_run,
+    )

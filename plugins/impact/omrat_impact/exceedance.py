@@ -1,0 +1,142 @@
+"""How often each structure takes an energy or a force, as tables and curves."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from omrat_framework import Curves, Section, Table, warn
+from omrat_framework.geometry import Floats
+from omrat_impact.equations import DEADWEIGHTS
+from omrat_impact.options import Options
+
+_MEASURES = {"energy_mj": ("Energy", "MJ"), "force_mn": ("Bow force", "MN")}
+_LABELS = {name: label for name, (label, _) in _MEASURES.items()} | {"obstacle": "Structure"}
+_UNITS = {name: unit for name, (_, unit) in _MEASURES.items()} | {"frequency": "per year"}
+_TOGETHER = 6  # structures in one chart
+_DECADES = 4  # that the curves reach below the design frequency
+
+
+def reached(size: Floats, frequency: Floats) -> Floats:
+    """For each strike, how often one of at least that size happens."""
+    sizes, which = np.unique_inverse(size)
+    return np.asarray(np.cumsum(np.bincount(which, frequency, len(sizes))[::-1])[::-1][which])
+
+
+def design_size(size: Floats, frequency: Floats, level: float) -> float:
+    """The greatest size that is reached at least `level` times a year. 0 if strikes are rarer."""
+    return float(size[reached(size, frequency) >= level].max(initial=0))
+
+
+def describe(strikes: Table, options: Options) -> dict[str, Any]:
+    level, names = options.design_frequency, strikes["obstacle"]
+    starts = np.flatnonzero(np.append(True, names[1:] != names[:-1])) if len(names) else []
+    columns = strikes.to_dict()
+    each = {
+        names[first]: Table({name: column[first:last] for name, column in columns.items()})
+        for first, last in pairwise([*starts, len(names)])
+    }
+    designs = sorted(
+        (_design(name, own, level) for name, own in each.items()),
+        key=lambda row: (-row["energy_mj"], -row["frequency"]),
+    )
+    worst = {row["obstacle"]: each[row["obstacle"]] for row in designs[: options.curves]}
+    parts: dict[str, Any] = {}
+    if designs:
+        parts["impact_design"] = _design_table(designs, level)
+        parts |= {f"impact_{name}": _curves(worst, name, level) for name in _MEASURES}
+    parts["impact"] = _rows(strikes, list(each.values()))
+    text = (
+        "The ship's whole energy is counted, and the structure is taken as rigid. The force is "
+        "that of a crushed bow, also for a ship that drifts in sideways."
+    )
+    return {
+        "impact": {"design_frequency": level, "structures": {x["obstacle"]: x for x in designs}},
+        "impact_tables": Section(
+            "Impact on structures",
+            parts,
+            text=text if designs else "No structure is struck in this case.",
+            warning=_out_of_range(strikes),
+            covers="impact",
+        ),
+    }
+
+
+def _design(name: str, own: Table, level: float) -> dict[str, Any]:
+    frequency = own["frequency"]
+    return {
+        "obstacle": name,
+        "frequency": float(frequency.sum()),
+        **{x: design_size(own[x], frequency, level) for x in _MEASURES},
+        "out_of_range": float(100 * frequency[~own["in_range"]].sum() / frequency.sum()),
+    }
+
+
+def _design_table(designs: list[dict[str, Any]], level: float) -> Table:
+    return Table.from_rows(
+        designs,
+        title=f"The energy and force that are reached once in {1 / level:,.0f} years",
+        note="A structure that is struck less often than that has 0.",
+        labels=_LABELS
+        | {"frequency": "All strikes", "out_of_range": "Strikes outside the formula"},
+        units=_UNITS | {"out_of_range": "%"},
+    )
+
+
+def _rows(strikes: Table, each: list[Table]) -> Table:
+    columns = strikes.to_dict()
+    in_range = columns.pop("in_range")
+    often = {
+        f"{name.partition('_')[0]}_reached": np.concatenate(
+            [np.empty(0), *(reached(own[name], own["frequency"]) for own in each)]
+        )
+        for name in _MEASURES
+    }
+    return Table(
+        columns | often | {"in_range": in_range},
+        title="Every strike, the hardest on each structure first",
+        labels=_LABELS
+        | {"energy_reached": "This energy or more", "force_reached": "This force or more"}
+        | {"in_range": "Within the formula"},
+        units=_UNITS | dict.fromkeys(often, "per year"),
+    )
+
+
+def _curves(structures: dict[str, Table], measure: str, level: float) -> dict[str, Curves]:
+    label, unit = _MEASURES[measure]
+    steps = {
+        name: _steps(own[measure], own["frequency"], level) for name, own in structures.items()
+    }
+    names = list(steps)
+    charts = {}
+    for first in range(0, len(names), _TOGETHER):
+        series = {name: steps[name] for name in names[first : first + _TOGETHER]}
+        end = max(x.max() for x, _ in series.values())
+        charts[f"Structures {first + 1} to {first + len(series)}, from the worst"] = Curves(
+            series | {"Design frequency": ([0, end], [level, level])},
+            title=f"How often the {label.lower()} of a strike is at least so great",
+            x_label=label,
+            x_unit=unit,
+            y_label="Frequency",
+            y_unit="per year",
+            log_y=True,
+        )
+    return charts
+
+
+def _steps(size: Floats, frequency: Floats, level: float) -> tuple[Floats, Floats]:
+    sizes, first = np.unique(size, return_index=True)
+    often = reached(size, frequency)[first]
+    shown = often >= min(level / 10**_DECADES, often[0])
+    return np.append(0, sizes[shown].repeat(2)[:-1]), often[shown].repeat(2)
+
+
+def _out_of_range(strikes: Table) -> str:
+    problem = (
+        f"Pedersen's bow force is for ships of {DEADWEIGHTS[0]:,.0f} to {DEADWEIGHTS[1]:,.0f} "
+        "tonnes deadweight, and is only a rough guide for these types"
+    )
+    types = sorted(set(strikes.where(in_range=False)["ship_type"]))
+    for name in types:
+        warn(problem, name, "Their energies hold. The column in_range of impact.csv marks them.")
+    return f"{problem}: {', '.join(types)}." if types else ""
