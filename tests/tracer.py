@@ -138,3 +138,21 @@ def drifting(scenario, bearings, starts=2**15, repair=REPAIR, knots=1.0, reach=5
                     found["drifting_allision"] += rate * weight @ (lost * (wall <= shoal))
                     found["drifting_grounding"] += rate * weight @ (lost * (wall > shoal))
     return dict(found)
+
+
+def islets(count=1000, seed=0):
+    """Round islets of many sizes, scattered beside one leg and into its lane."""
+    rng = np.random.default_rng(seed)
+    centres = shapely.points(rng.uniform([300, -2000], [6000, 24_000], (count, 2)))
+    shapes = shapely.buffer(centres, rng.uniform(10, 70, count), quad_segs=3)
+    lane = testing.leg(end=(0, 20_000), std=400)
+    return testing.scenario(lane, *(DepthArea(n, x, 0) for n, x in enumerate(shapes)))
+
+
+def farm(columns=10, rows=20, ships=None, spacing=700, west=900, end=(0, 16_000)):
+    """Turbines of 9 m on a grid that runs north and east, beside a leg with two-way traffic."""
+    ships = ships or testing.ships()
+    grid = np.mgrid[:columns, :rows].reshape(2, -1).T * spacing + (west, 2000)
+    shapes = shapely.buffer(shapely.points(grid), 4.5, quad_segs=4)
+    lane = testing.leg("1", (0, 0), end, ships, ships, mean=300, std=300)
+    return testing.scenario(lane, *(Structure(n, x) for n, x in enumerate(shapes)))

@@ -62,6 +62,7 @@ class Chart:
         owner = self._owner[ring]
         self._station = along - along[np.searchsorted(owner, owner)]
 
+        self._trees: dict[int, tuple[Ints, shapely.STRtree]] = {}
         self._winding = _windings(points, ring, ring_part, np.isneginf(self.depth[self._owner]))
         self._meetings, self._meeting_owner = _meetings(points, steps, owner)
 
@@ -126,6 +127,27 @@ class Chart:
         near = distance <= reach
         depths = (self.depth[obstacle[near]], self.depth[before[near]])
         return Rays(len(y), len(self.obstacles), ray[near], distance[near], obstacle[near], *depths)
+
+    def nearest_stations(self, obstacle: Ints, points: Floats) -> Floats:
+        """For each of the points (n, 2), where the outline of its obstacle comes nearest, as a
+        distance along that outline."""
+        stations = np.empty(len(points))
+        for index in np.unique(obstacle).tolist():
+            own = obstacle == index
+            edges, tree = self._edge_tree(index)
+            found = tree.query_nearest(shapely.points(points[own]), all_matches=False)[1]
+            along = shapely.line_locate_point(tree.geometries[found], shapely.points(points[own]))
+            stations[own] = self._station[edges[found]] + along
+        return stations
+
+    def _edge_tree(self, obstacle: int) -> tuple[Ints, shapely.STRtree]:
+        if obstacle not in self._trees:
+            rings = np.flatnonzero(self._owner == obstacle)
+            edges = ranges(self._first[rings], self._first[rings + 1] - 1)[1]
+            ends = edges[:, None] + (0, 1)
+            lines = shapely.linestrings(self._x[ends], self._y[ends])
+            self._trees[obstacle] = edges, shapely.STRtree(lines)
+        return self._trees[obstacle]
 
     def view(self, window: Window, only: Flags | None = None, widen: float = 0.0) -> View:
         """A window of the chart, ready to scan. `only` marks the obstacles to keep, and structures

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from omrat_framework._base.frozen import Flags, Floats, Ints
+from omrat_framework._geometry.columns import add_up
 
 T = TypeVar("T")
 
@@ -83,11 +84,11 @@ def integrate_strips(
 def _heavy(strip: Ints, obstacle: Ints, amount: Floats, final: Flags) -> Flags:
     """Which strips carry a large part of one of the worst obstacles."""
     amount = amount * final[strip]
-    totals = np.bincount(obstacle, amount)
-    least = max(np.sort(totals)[-_WORST:].min(initial=np.inf), 1e-300)
+    totals = add_up(obstacle, amount, 1)
+    least = max(np.sort(totals)[-_WORST:][0], 1e-300)
     own = np.flatnonzero((totals[obstacle] >= least) & (amount > 0))
     pairs, pair = np.unique_inverse(strip[own] * len(totals) + obstacle[own])
-    strip, obstacle = np.divmod(pairs, max(len(totals), 1))
+    strip, obstacle = np.divmod(pairs, len(totals))
     heavy = np.bincount(pair, amount[own]) > _LARGEST_PART * totals[obstacle]
     return np.bincount(strip[heavy], minlength=len(final)) > 0
 

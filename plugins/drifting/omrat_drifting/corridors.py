@@ -1,27 +1,54 @@
 """Drift corridors: where ships from a leg can get to. They are for looking at only."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
 import shapely
 
+from omrat_drifting.groups import Group
 from omrat_drifting.options import Options
-from omrat_framework import HOUR, KNOT, Detail, Leg, Scenario
-from omrat_framework.geometry import Floats, Profile, Window
+from omrat_framework import HOUR, KNOT, Detail, Lane, Leg, Scenario
+from omrat_framework.geometry import Floats, Profile, Window, subdivide
 
 _BAND = (0.005, 0.995)  # 2.576 standard deviations either side, for a normal lane
+_STRAY = 0.15
 _STRIPS = 100
 _HAIR = 0.01  # metres
 
 
-def corridors(scenario: Scenario, options: Options, leg: Leg) -> Detail:
-    """For each direction, and for the leg's deepest and tallest ship."""
-    lanes = [lane for lane in leg.lanes if lane.flow.has_traffic]
-    corners = [
-        x.points([[0.0], [leg.length]], x.lateral.quantile(_BAND)).reshape(-1, 2) for x in lanes
-    ]
+def corridors(scenario: Scenario, options: Options, legs: Group) -> Iterator[Detail]:
+    """One set for each nearly straight run of a route's legs, under the id of its first leg."""
+    wanted = set(legs)
+    for route in dict.fromkeys(map(scenario.route_of, legs)):
+        for is_wanted, lanes in groupby(route.lanes("forward"), lambda x: x.leg in wanted):
+            for run in _straight_runs(list(lanes)) if is_wanted else ():
+                yield _corridors(scenario, options, run)
+
+
+def _straight_runs(lanes: list[Lane]) -> Iterator[list[Leg]]:
+    """The legs, cut where they stray from a straight line by a good part of the band's width."""
+    points = [lanes[0].start, *(lane.end for lane in lanes)]
+    width = np.ptp([_band(x) for x in lanes[0].leg.lanes if x.flow.has_traffic], axis=1).max()
+    corners = set(shapely.LineString(points).simplify(_STRAY * width).coords)
+    run: list[Leg] = []
+    for lane in lanes:
+        run.append(lane.leg)
+        if lane.end in corners or lane is lanes[-1]:
+            yield run
+            run = []
+
+
+def _band(lane: Lane) -> Floats:
+    edges = subdivide(lane.lateral.knots(), 64)
+    return np.interp(_BAND, lane.lateral.cdf(edges), edges)
+
+
+def _corridors(scenario: Scenario, options: Options, legs: list[Leg]) -> Detail:
+    """For each bearing, and for the deepest and tallest ship."""
+    lanes = [lane for leg in legs for lane in leg.lanes if lane.flow.has_traffic]
+    corners = [x.points([[0.0], [x.length]], _band(x)).reshape(-1, 2) for x in lanes]
     band = shapely.multipoints(np.concatenate(corners)).convex_hull
     distances = np.linspace(10_000, 50_000, 4001)
     adrift = (
@@ -36,7 +63,7 @@ def corridors(scenario: Scenario, options: Options, leg: Leg) -> Detail:
     return Detail(
         "drifting_corridors",
         {
-            "leg": leg.id,
+            "leg": legs[0].id,
             "bearing_deg": bearings,
             "draught_m": draught,
             "distance_m": reach,

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Literal
 
 import attrs
-import numpy as np
 
+from omrat_drifting import equations
 from omrat_drifting.repair import Lognormal, Repair
 from omrat_drifting.rose import spread
-from omrat_framework import YEAR, InputError, Lane, option
+from omrat_framework import InputError, Lane, option
 from omrat_framework.geometry import Floats, HazardOptions
 from omrat_framework.reading import folded
 
@@ -97,4 +97,4 @@ class Options(HazardOptions):
             if self.blackout_by_ship_type
             else [self.blackout_rate]
         )
-        return np.asarray(ships.count * lane.length / ships.speed * rate / YEAR)
+        return equations.blackouts(ships.count, lane.length, ships.speed, rate)

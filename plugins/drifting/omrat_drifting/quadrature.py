@@ -1,70 +1,124 @@
-"""Integrals over the blackouts that start along the scan lines."""
+"""The mean of S(d / drift speed) (1 - R) over the starts of each hit."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from omrat_drifting.fleet import Fleet
-from omrat_drifting.repair import StillAdrift
-from omrat_framework.geometry import Floats, Ints, ranges
+from omrat_drifting.adrift import StillAdrift
+from omrat_drifting.fleet import Exposure
+from omrat_drifting.found import Found, Hits, distinct
+from omrat_drifting.offsets import Offsets, between
+from omrat_drifting.starts import Segments
+from omrat_framework.geometry import Flags, Floats, Ints, add_up, ranges, take
 
 _HALVINGS = 16
 _STEPS = np.array([[0.0], [1.0], [2.0]])
+# As parts of all that ends at one spot: the doubt about one cell that is too small to matter.
+_NEGLIGIBLE = 3e-4
+_NEGLIGIBLE_RESCUE = 4e-3
+
+NotRescued = Callable[[Ints, Floats], Floats]  # for some hits, and the x of a start of each
 
 
-class Starts:
-    """The share of a lane's blackouts on any part of any line, each standing for its strip."""
+class Cells(NamedTuple):
+    """Ranges of x on the segments of hits, with the share of blackouts in each half."""
 
-    def __init__(self, fleet: Fleet, along: float, across: float, y: Floats, width: Floats) -> None:
-        length = fleet.lane.length
-        # With u = x + shift, the offset is slope * u on every line, and it rises with x.
-        self._lateral = fleet.lateral if across > 0 else fleet.mirrored
-        self._slope = abs(across)
-        self._knots = np.sort(fleet.knots / across)
-        self._shift = along * y / across
-        self._weight = width / (length * self._slope)
-        middle, half = across * y / along, length / 2 / abs(along)
-        self._first = np.maximum(middle - half, self._knots[0] - self._shift)
-        self._last = np.minimum(middle + half, self._knots[-1] - self._shift)
+    hit: Ints
+    low: Floats
+    high: Floats
+    near_share: Floats
+    far_share: Floats
 
-    def clip(self, line: Ints, begin: Floats, end: Floats) -> tuple[Floats, Floats]:
-        """The part of each range of x that has any starts."""
-        return np.maximum(begin, self._first[line]), np.minimum(end, self._last[line])
 
-    def share(self, line: Ints, begin: Floats, end: Floats) -> Floats:
-        if not len(line):
-            return np.empty(0)
-        shift = self._shift[line]
-        return self._weight[line] * self._mass(begin + shift, end + shift)
+def integrate(
+    offsets: Offsets,
+    found: Found,
+    exposure: Exposure,
+    curves: Sequence[StillAdrift],
+    not_rescued: NotRescued | None = None,
+) -> Iterator[tuple[Cells, Flags, Floats, Floats | float]]:
+    """Halve the hits' segments until each cell is even enough for all the repair curves.
 
-    def unrepaired(
-        self, line: Ints, begin: Floats, end: Floats, target: Floats, adrift: StillAdrift
-    ) -> Floats:
-        """The share that starts in each range and is still adrift when it gets to x = `target`.
+    A cell's exact share times its exact mean chance is wrong only as far as both vary across it.
+    Comparing its halves measures that: a small gap is corrected for, and a large one is split.
 
-        A cell's exact share times its exact mean chance is wrong only as far as both vary across
-        it. Comparing its halves measures that: a small gap is corrected for, a large one is split.
-        """
-        shift, knots = self._shift[line], self._knots
-        begin, end, target = begin + shift, end + shift, target + shift
-        first = np.maximum(np.searchsorted(knots, begin, "right"), 1) - 1
-        item, cell = ranges(first, np.minimum(np.searchsorted(knots, end), len(knots) - 1))
-        low, high = np.maximum(begin[item], knots[cell]), np.minimum(end[item], knots[cell + 1])
-        total = np.zeros(len(line))
-        for left in range(_HALVINGS, -1, -1):
-            if not len(item):
-                break
-            middle, half = (low + high) / 2, np.maximum((high - low) / 2, 1e-3)
-            beyond = adrift.integral(target[item] - high + _STEPS * half)
-            near, far = (beyond[:2] - beyond[1:]) / half
-            near_mass, far_mass = self._mass(np.array([middle, low]), np.array([high, middle]))
-            halves = near_mass * near + far_mass * far
-            gap = (near_mass - far_mass) * (near - far) / 2
-            limit = np.where(near > 1.5 * far, 0.003, 0.05) * halves
-            rough = (np.abs(gap) > np.maximum(limit, 1e-15 * self._slope)) & (left > 0)
-            total += np.bincount(item, np.where(rough, 0, halves + gap / 3), len(line))
-            split = np.flatnonzero(rough)
-            item, middle = np.concatenate([item[split]] * 2), middle[split]
-            low, high = np.concatenate([low[split], middle]), np.concatenate([middle, high[split]])
-        return self._weight[line] * np.maximum(total, 0)
+    Each round yields its cells, a mask of those that are final, the share of each that is not
+    repaired (curves, cells), and the part of that which is not rescued.
+    """
+    segments, hits, blackouts = found.segments, found.hits, exposure.reaching[found.hits.meeting]
+    cells, (spots, spot) = _first_cells(offsets, segments, hits), distinct(hits.spot)
+    settled = np.zeros((len(curves), len(spots)))
+    for halvings_left in range(_HALVINGS, -1, -1):
+        if not len(cells.hit):
+            return
+        near, far = np.swapaxes([_mean_chances(cells, hits, curve) for curve in curves], 0, 1)
+        halves = cells.near_share * near + cells.far_share * far
+        gap = (cells.near_share - cells.far_share) * (near - far) / 2
+        unrepaired = np.maximum(halves + gap / 3, 0)
+        left = not_rescued(cells.hit, (cells.low + cells.high) / 2) if not_rescued else 1.0
 
-    def _mass(self, low: Floats, high: Floats) -> Floats:
-        return self._lateral.mass(self._slope * low, self._slope * high)
+        own, weight = spot[cells.hit], blackouts[cells.hit]
+        value = unrepaired * (weight * left)
+        total = settled + [add_up(own, row, len(spots)) for row in value]
+        whole = total[:, own] / weight
+        allowed = np.maximum(np.where(near > 1.5 * far, 0.003, 0.05) * halves, _NEGLIGIBLE * whole)
+        rough = (np.abs(gap) > allowed + 1e-18).any(axis=0)
+        if not_rescued:
+            # Spots that are a mere speck of their obstacle's total are many, and even out.
+            specks = 1e-3 * add_up(hits.obstacle[cells.hit], value[0])[hits.obstacle[cells.hit]]
+            allowed = _NEGLIGIBLE_RESCUE * (whole + specks / weight) + 1e-18
+            rough |= _rescue_varies(cells, (unrepaired / allowed).max(axis=0), left, not_rescued)
+        rough &= halvings_left > 0
+        yield cells, ~rough, unrepaired, left
+        settled += [add_up(own, row * ~rough, len(spots)) for row in value]
+        cells = _halved(offsets, segments, hits, take(cells, np.flatnonzero(rough)))
+
+
+def _mean_chances(cells: Cells, hits: Hits, curve: StillAdrift) -> Floats:
+    """(2, cells): the mean chance of no repair in the nearer half, and in the farther."""
+    half = np.maximum((cells.high - cells.low) / 2, 1e-3)
+    beyond = curve.integral(hits.target[cells.hit] - cells.high + _STEPS * half)
+    chances = (beyond[:2] - beyond[1:]) / half
+    fixed = np.flatnonzero(~np.isnan(hits.distance)[cells.hit])
+    if len(fixed):
+        chances[:, fixed] = curve.at(hits.distance[cells.hit[fixed]])
+    return np.asarray(chances)
+
+
+def _rescue_varies(
+    cells: Cells, size: Floats, middle: Floats | float, not_rescued: NotRescued
+) -> Flags:
+    """A rescue's chance may jump, as when a tug is just in time, so look at both ends of each
+    cell whose `size` is over the doubt allowed. A large cell is split even if they agree."""
+    large, varies = np.flatnonzero(size > 1), np.zeros(len(size), bool)
+    ends = [not_rescued(cells.hit[large], x[large]) for x in (cells.low, cells.high)]
+    spread = np.ptp([*ends, np.asarray(middle)[large]], axis=0)
+    varies[large] = size[large] * np.maximum(spread, 0.04) > 1
+    return varies & (cells.high - cells.low > 0.1)
+
+
+def _first_cells(offsets: Offsets, segments: Segments, hits: Hits) -> Cells:
+    """Each segment is cut at the knots of its lane once, for all of its hits."""
+    used, own = distinct(hits.segment)
+    slope, intercept = segments.slope[used], segments.intercept[used]
+    item, *ends = offsets.cut(
+        *(slope * x[used] + intercept for x in (segments.begin, segments.end))
+    )
+    low, high = (np.array(ends) - intercept[item]) / slope[item]
+    shares = _halves(offsets, segments.scale[used[item]], *ends)
+    first = np.searchsorted(item, np.arange(len(used) + 1))
+    hit, cell = ranges(first[own], first[own + 1])
+    return Cells(hit, low[cell], high[cell], shares[0][cell], shares[1][cell])
+
+
+def _halved(offsets: Offsets, segments: Segments, hits: Hits, cells: Cells) -> Cells:
+    hit, middle = np.tile(cells.hit, 2), (cells.low + cells.high) / 2
+    low, high, own = np.append(cells.low, middle), np.append(middle, cells.high), hits.segment[hit]
+    ends = segments.slope[own] * [low, high] + segments.intercept[own]
+    return Cells(hit, low, high, *_halves(offsets, segments.scale[own], *ends))
+
+
+def _halves(offsets: Offsets, scale: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    far, middle, near = offsets.cumulative(np.column_stack([low, (low + high) / 2, high])).T
+    return scale * between(middle, near), scale * between(far, middle)

@@ -1,15 +1,15 @@
-"""How long a repair takes, and so how far a ship drifts."""
+"""How long a repair takes."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import attrs
 import numpy as np
 
-from omrat_framework import HOUR, InputError, option
+from omrat_framework import InputError, option
 from omrat_framework.geometry import Floats, normal_cdf
 from omrat_framework.reading import parse_formula
 
-_NODES = 8192
+_TRIAL_HOURS = np.geomspace(1e-6, 24, 500)
 
 
 @attrs.frozen
@@ -53,12 +53,11 @@ class Formula:
     cdf: str = option(help="The chance of repair within x hours, such as 1 - exp(-x / 2).")
 
     def __attrs_post_init__(self) -> None:
-        self.longer_than(np.geomspace(1e-6, 24, 500))
+        self.longer_than(_TRIAL_HOURS)
 
     def longer_than(self, hours: Floats) -> Floats:
         repaired = parse_formula(self.cdf)(np.maximum(hours, 1e-12))
-        rising = np.diff(repaired.ravel()[np.argsort(hours, axis=None)]) >= -1e-9
-        if not (((repaired >= -1e-9) & (repaired <= 1 + 1e-9)).all() and rising.all()):
+        if not _is_chance_that_grows(repaired, hours):
             raise InputError(
                 f"the repair formula {self.cdf!r} is not a chance that grows with time",
                 "Give the chance of repair within x hours, from 0 to 1: min(1, ...) caps it.",
@@ -66,27 +65,75 @@ class Formula:
         return np.clip(1 - repaired, 0, 1)
 
 
-Repair = Lognormal | Weibull | Gaussian | Formula
+@attrs.frozen
+class Observed:
+    distribution: Literal["observed"] = option("observed", help="Repair times that were recorded.")
+    hours: tuple[float, ...] = option(help="How long each repair took.", unit="h", minimum=0)
+    counts: tuple[float, ...] = option(
+        (), help="How many repairs took each of those times, if not one each.", minimum=0
+    )
+    never: float = option(0.0, help="How many ships could not be repaired at sea.", minimum=0)
+
+    def __attrs_post_init__(self) -> None:
+        if self.counts and len(self.counts) != len(self.hours):
+            raise InputError(
+                f"there are {len(self.hours)} repair times and {len(self.counts)} counts",
+                "Give one count for each time, or none.",
+            )
+        if not (sum(self.counts) if self.counts else len(self.hours)):
+            raise InputError("there are no observed repairs", "List at least one time in hours.")
+
+    def longer_than(self, hours: Floats) -> Floats:
+        times = np.array(self.hours)
+        order, counts = np.argsort(times), np.array(self.counts or np.ones(len(times)))
+        longer = np.append(np.cumsum(counts[order][::-1])[::-1], 0) + self.never
+        return np.asarray(longer[np.searchsorted(times[order], hours, "right")] / longer[0])
 
 
-class StillAdrift:
-    """The chance that a ship is not yet repaired, by the distance it has drifted."""
+@attrs.frozen(eq=False)
+class Survival:
+    distribution: Literal["python"] = option("python", help="From Python, any distribution.")
+    of: Any = option(help="An object whose sf(hours) is the chance that a repair takes longer.")
 
-    def __init__(self, repair: Repair, speed: float, reach: float) -> None:
-        self._repair, self._metres_an_hour, self._reach = repair, speed * HOUR, reach
-        # Closest near zero, where the curve is steepest.
-        self._nodes = reach * (np.arange(_NODES + 2) / _NODES) ** 2
-        chance, steps = self.at(self._nodes), np.diff(self._nodes)
-        self.at_once = float(chance[0])
-        self._chance, self._half_slope = chance[:-1], np.diff(chance) / steps / 2
-        # Summed from the far end, so that tiny chances keep their digits.
-        self._beyond = np.cumsum(((chance[:-1] + chance[1:]) / 2 * steps)[::-1])[::-1]
+    @classmethod
+    def adopt(cls, value: Any) -> "Survival | None":
+        """Lets a study give such an object as the setting `repair` itself."""
+        return cls(of=value) if callable(getattr(value, "sf", None)) else None
 
-    def at(self, distance: Floats) -> Floats:
-        return self._repair.longer_than(distance / self._metres_an_hour)
+    def __attrs_post_init__(self) -> None:
+        if not callable(getattr(self.of, "sf", None)):
+            raise InputError(
+                "this repair time is a Python object, which a file cannot hold",
+                "From Python, set repair to a distribution with sf, such as scipy.stats.gamma(2).",
+            )
+        self.longer_than(_TRIAL_HOURS)
 
-    def integral(self, distance: Floats) -> Floats:
-        """The integral of the chance from each distance outwards."""
-        node = (np.sqrt(np.minimum(np.abs(distance) / self._reach, 1)) * _NODES).astype(np.intp)
-        past = distance - self._nodes[node]
-        return self._beyond[node] - (self._chance[node] + self._half_slope[node] * past) * past
+    def longer_than(self, hours: Floats) -> Floats:
+        try:
+            chance = np.asarray(self.of.sf(hours), float)
+        except (TypeError, ValueError):  # it may take one number at a time
+            chance = np.vectorize(self.of.sf, otypes=[float])(hours)
+        if chance.shape != np.shape(hours) or not _is_chance_that_grows(1 - chance, hours):
+            raise InputError(
+                "the sf of the repair time is not a chance that falls with time",
+                "Let sf(hours) give the chance that a repair takes longer, from 1 to 0.",
+            )
+        return np.clip(chance, 0, 1)
+
+    def described(self) -> dict[str, Any]:
+        """For the record of a run: the object's name, and enough of its curve to know it again."""
+        name = getattr(getattr(self.of, "dist", None), "name", type(self.of).__name__)
+        hours = 2.0 ** np.arange(-3, 7)
+        chances = [float(f"{x:.6g}") for x in self.longer_than(hours)]
+        return {
+            "distribution": "python",
+            "of": {"name": name, "hours": hours.tolist(), "sf": chances},
+        }
+
+
+Repair = Lognormal | Weibull | Gaussian | Formula | Observed | Survival
+
+
+def _is_chance_that_grows(chance: Floats, hours: Floats) -> bool:
+    rising = np.diff(chance.ravel()[np.argsort(hours, axis=None)]) >= -1e-9
+    return bool(((chance >= -1e-9) & (chance <= 1 + 1e-9)).all() and rising.all())

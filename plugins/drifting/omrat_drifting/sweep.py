@@ -1,22 +1,24 @@
-"""Drift from one leg in one direction.
-
-The chart is turned so that ships drift along x. A start at (x, y) then lies s = along x - across y
-down the leg from its middle, and z = across x + along y to starboard of it.
-"""
+"""Lay scan lines over a group of lanes, and follow the ships down each line."""
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from omrat_drifting.fleet import Fleet
+from omrat_drifting.adrift import StillAdrift
+from omrat_drifting.fleet import Exposure, Fleet
+from omrat_drifting.found import Anchorings, Found, Hits, distinct, joined
+from omrat_drifting.groups import Group, straight_ends
+from omrat_drifting.holes import find_holes
 from omrat_drifting.options import Options
-from omrat_drifting.quadrature import Starts
-from omrat_drifting.repair import StillAdrift
-from omrat_framework import KNOT, Leg, Scenario
+from omrat_drifting.plan import Plan, Round
+from omrat_drifting.quadrature import integrate
+from omrat_drifting.rescue import Rescuing
+from omrat_drifting.starts import Lanes, Segments, Starts, share_of
+from omrat_drifting.strips import first_strips
+from omrat_framework import Rescues, Scenario
 from omrat_framework.geometry import (
-    Chart,
+    Flags,
     Floats,
     Ints,
     Profile,
@@ -24,218 +26,153 @@ from omrat_framework.geometry import (
     Window,
     add_up,
     integrate_strips,
-    take,
+    ranges,
 )
 
-_EVEN_STRIPS = 40
-_EFFORTS = (1, 1, 1, 0.03)  # specks of anchorage lie beside wide ones, and so matter little
-_LONGEST_SHIP = 2000.0  # metres
 _NEARLY_ALONG = math.sin(math.radians(10))
 
-
-class Hits(NamedTuple):
-    """Shares of a lane's blackouts that meet an obstacle, having passed nothing shallower than
-    the level `before`."""
-
-    line: Ints
-    obstacle: Ints
-    before: Ints
-    share: Floats
-    unrepaired: Floats  # the part of the share that is still adrift on getting there
-    near: Floats  # the least and the greatest distance that counts for the repair
-    far: Floats
-    near_offset: Floats  # where in the lane those two starts are
-    far_offset: Floats
-
-
-class Marks(NamedTuple):
-    """Candidates on stretches of outline."""
-
-    line: Ints
-    obstacle: Ints
-    weight: Floats
-    begin: Floats
-    end: Floats
-
-
-class Holes(NamedTuple):
-    """Shares of the blackouts that would reach an obstacle if nothing else were there."""
-
-    line: Ints
-    obstacle: Ints
-    share: Floats
-
-
-Found = tuple[Hits, Marks, Holes]
-
-
-def sweep_leg(
-    scenario: Scenario, options: Options, leg: Leg
-) -> Iterator[tuple[float, float, Fleet, list[Found]]]:
-    """What is found for each fleet, by bearing and that bearing's share of the rose."""
-    chart = scenario.chart
-    lanes = [lane for lane in leg.lanes if lane.flow.has_traffic]
-    fleets = [Fleet(lane, np.ones(len(lane.ships), bool), chart.depth, options) for lane in lanes]
-    adrift = StillAdrift(options.repair, options.drift_speed_knots * KNOT, options.reach_m)
-    known = np.zeros(3)
-    for bearing, share in options.directions():
-        heading = scenario.frame.heading(bearing)
-        sweep = Sweep(fleets, heading, adrift, options, known / max(share, 1 / 8))
-        yield from ((bearing, share, *each) for each in sweep.run(chart))
-        known += share * sweep.totals
+Cast = tuple[Found, Floats]  # with the accidents of each hit
 
 
 class Sweep:
+    """The drift from some legs. The lines are made close enough for each of the repair `curves`."""
+
     def __init__(
         self,
-        fleets: Sequence[Fleet],
-        heading: Floats,
-        adrift: StillAdrift,
+        scenario: Scenario,
         options: Options,
-        known: Floats,
+        legs: Group,
+        rescues: Rescues,
+        curves: Sequence[StillAdrift] = (),
     ) -> None:
-        """`known` is what the leg's other directions have given, in the units of `totals`."""
-        self._fleets, self._heading, self._adrift, self._options = fleets, heading, adrift, options
-        self._known = known
-        self.totals = np.zeros(3)  # allision, grounding and anchoring, were all drift this way
-        self._leg = fleets[0].lane.leg
-        east, north = self._leg.lanes[0].heading
-        # Kept off zero by a hair (5 cm in 50 km), so that no direction is a special case.
-        self._along, self._across = (
-            math.copysign(max(abs(value), 1e-6), value)
-            for value in (heading @ (east, north), heading @ (north, -east))
-        )
+        self.chart, self.options, self.rescues = scenario.chart, options, rescues
+        self.curves = curves or [StillAdrift(options)]
+        lanes = [lane for leg in legs for lane in leg.lanes if lane.flow.has_traffic]
+        self.fleet, self.lanes = Fleet(lanes, self.chart, options), Lanes(lanes)
+        self._plan = Plan(scenario, options, self.fleet, self.lanes)
+        self.sheets = self._plan.sheets
+        classes = np.array([silhouette.classes for silhouette in self._plan.silhouettes])
+        self.exposure = Exposure(self.fleet, classes, options.anchor_probability)
+        if options.distance_from != "ship":
+            self._line_ends = straight_ends(scenario, lanes)
+            on_mean = options.distance_from == "distribution_center"
+            self._line_offset = np.array([on_mean and lane.lateral.mean() for lane in lanes], float)
 
-    def run(self, chart: Chart) -> Iterator[tuple[Fleet, list[Found]]]:
-        """What is found for each lane's groups of classes that see the same structures."""
-        fleets, depth, leg = self._fleets, chart.depth[:-1], self._leg
-        ends = np.array([-leg.length / 2, leg.length / 2])
-        z = np.concatenate([fleet.knots for fleet in fleets])
-        x = np.add.outer(self._across * z, self._along * ends)
-        y = np.subtract.outer(self._along * z, self._across * ends)
-        ahead, abeam = (x.min(), x.max() + self._options.reach_m), (y.min(), y.max())
-        window = Window(np.add(leg.start, leg.end) / 2, self._heading, ahead, abeam)
-        edges = np.unique(np.append(y, np.linspace(*abeam, _EVEN_STRIPS + 1)))
-        matters = depth <= max(fleet.most_draught for fleet in fleets)
-        matters |= depth < max(fleet.most_anchor_depth for fleet in fleets)
-        if not (matters & chart.near(window, _LONGEST_SHIP * self._options.hull)).any():
-            return
-        ships = [fleet.lane.ships for fleet in fleets]
-        heights, lengths = np.concatenate([(x.air_draught, x.length) for x in ships], axis=1)
-        for classes, view in self._options.views(chart, window, matters, heights, lengths):
-            masks = zip(fleets, np.split(classes, [len(ships[0])]), strict=False)
-            yield from self._scan(
-                [fleet.part(mask) for fleet, mask in masks if mask.any()], view, edges
-            )
+    def run(self) -> Iterator[Found]:
+        """What is found, for some of the sheets at a time."""
+        for each in self._plan.rounds:
+            heading = self.sheets.heading[each.sheets]
+            ahead, abeam = self.lanes.limits(heading)
+            ahead[:, 0] -= 1
+            ahead[:, 1] = np.minimum(ahead[:, 1] + self.options.reach_m + 1, each.farthest)
+            windows = [
+                Window(self.lanes.origin, *x) for x in zip(heading, ahead, abeam, strict=True)
+            ]
+            seen = [self._plan.silhouettes[x] for x in self.sheets.silhouette[each.sheets]]
+            only, widen = [x.in_the_way for x in seen], np.array([x.widen for x in seen])
+            for some, view, shift in self.chart.views(windows, only, widen) if seen else ():
+                starts = Starts(self.lanes, each.sheets[some], heading[some], shift)
+                if casts := self._scan(each, view, starts, len(some) / len(windows)):
+                    yield joined([(found, final) for (found, _), final in casts])
+
+    def rescuing(self, found: Found, speed: float) -> Rescuing | None:
+        return Rescuing(self.rescues, self.exposure, found, speed) if self.rescues else None
 
     def _scan(
-        self, fleets: list[Fleet], view: View, edges: Floats
-    ) -> Iterator[tuple[Fleet, list[Found]]]:
-        def cast(low: Floats, high: Floats) -> tuple[tuple[list[Found], Floats], Floats]:
-            profile = view.scan((low + high) / 2)
-            each = [self._follow(fleet, profile, low, high, view.depth) for fleet in fleets]
-            totals = np.sum([totals for _, totals in each], axis=0)
-            return ([found for found, _ in each], totals), totals
+        self, each: Round, view: View, starts: Starts, part: float
+    ) -> list[tuple[Cast, Flags]]:
+        def cast(low: Floats, high: Floats) -> tuple[Cast, Floats]:
+            found = self._follow(starts, view.scan((low + high) / 2), low, high, each.counted)
+            return self._weigh(found, len(low))
 
-        # Structures, shoals for all, shoals for some, and anchorages: none may crowd out another.
-        draughts = [min(x.least_draught for x in fleets), max(x.most_draught for x in fleets)]
-        family = np.searchsorted([-1e300, *draughts], view.depth)
-        marks = [
-            view.landmarks(edges, family == number, self._remoteness, effort)
-            for number, effort in enumerate(_EFFORTS)
-        ]
-        # What adds little to the leg's total need not be known as closely as what makes it.
-        negligible = self._options.tolerance * (self._known + self.totals) / 4
-        negligible += 1e-14 * sum(fleet.blackouts.sum() for fleet in fleets)
-        casts = integrate_strips(
-            np.concatenate([edges, *marks]), cast, self._options.tolerance, negligible
+        def by_obstacle(cast: Cast) -> tuple[Ints, Ints, Floats]:
+            (segments, hits, *_), accidents = cast
+            return segments.line[hits.segment], hits.obstacle, accidents
+
+        edges, wanted = first_strips(view, starts, self.fleet, self.curves[0], each)
+        return integrate_strips(
+            edges,
+            cast,
+            self.options.tolerance / 2 / math.sqrt(part),
+            1e-14 * self.fleet.blackouts.sum(),
+            wanted=wanted,
+            by_obstacle=None if self.options.rose_sectors else by_obstacle,
         )
-        self.totals += sum(totals[:, final].sum(axis=1) for (_, totals), final in casts)
-        for index, fleet in enumerate(fleets):
-            kept = []
-            for (each, _), final in casts:
-                hits, spots, holes = each[index]
-                kept.append(
-                    (
-                        take(hits, final[hits.line]),
-                        take(spots, final[spots.line]),
-                        take(holes, final[holes.line]),
-                    )
-                )
-            yield fleet, kept
-
-    def _remoteness(self, x: Floats, y: Floats) -> Floats:
-        """Roughly how far a point is from the leg."""
-        s, z = self._along * x - self._across * y, self._across * x + self._along * y
-        return np.abs(z) + np.maximum(np.abs(s) - self._leg.length / 2, 0)
 
     def _follow(
-        self, fleet: Fleet, profile: Profile, low: Floats, high: Floats, depth: Floats
-    ) -> tuple[Found, Floats]:
-        """Follow a fleet down every line. The totals are allision, grounding and anchoring."""
-        starts = Starts(fleet, self._along, self._across, profile.offsets, high - low)
-        first, last = starts.clip(profile.line, profile.begin, profile.end)
-        start, piece, obstacle, before = profile.hits(np.flatnonzero(last > first))
-        before = fleet.level[before]
-        pair = fleet.level[obstacle] * len(fleet.stops) + before
-        hazard, anchored = fleet.reaching.take(pair), fleet.anchored.take(pair)
-        line, earliest = profile.line[piece], profile.begin[piece] - self._options.reach_m
-        begin, end = np.minimum(np.maximum(first[start], earliest), last[start]), last[start]
-        # Most hits have all of their piece's starts within reach, and share that one integral.
-        whole, some = np.zeros(len(first)), np.flatnonzero(last > first)
-        whole[some] = starts.share(profile.line[some], first[some], last[some])
-        share, cut = whole[start], np.flatnonzero(earliest > first[start])
-        share[cut] = starts.share(line[cut], begin[cut], end[cut])
-
-        unrepaired = share * hazard * self._adrift.at_once  # right for a start inside
-        near, far = np.zeros((2, len(share)))
-        out = np.flatnonzero(hazard & (piece != start) & (share > 0))
-        target, aside = profile.begin[piece[out]], self._along * profile.offsets[line]
-        if self._options.distance_from == "ship" or abs(self._across) <= _NEARLY_ALONG:
-            near[out], far[out] = np.maximum([target - end[out], target - begin[out]], 0)
-            unrepaired[out] = starts.unrepaired(
-                line[out], begin[out], end[out], target, self._adrift
-            )
-        else:
-            z = fleet.lateral.mean() if self._options.distance_from == "distribution_center" else 0
-            y, half = profile.offsets[line[out]], self._leg.length / 2
-            x = (z - aside[out]) / self._across
-            nearest = np.clip(self._along * target - self._across * y, -half, half)
-            beyond = np.abs(self._along * x - self._across * y) > half
-            x = np.where(beyond, self._along * nearest + self._across * z, x)
-            near[out] = far[out] = np.maximum(target - x, 0)
-            unrepaired[out] = share[out] * self._adrift.at(near[out])
-
-        wrecked, lines = unrepaired * fleet.wrecked.take(pair), len(low)
-        totals = add_up(np.isfinite(depth[obstacle]) * lines + line, wrecked, 2 * lines)
-        totals = np.append(totals, add_up(line, share * anchored, lines))
-        weight = add_up(piece, wrecked)
-        hit = np.flatnonzero(weight)
-        on = profile.line[hit]
-        marks = Marks(
-            on, profile.obstacle[hit], weight[hit], *profile.stations(hit, low[on], high[on])
+        self, starts: Starts, profile: Profile, low: Floats, high: Floats, counted: Flags
+    ) -> Found:
+        """Find each water that the starts come to which is shallower than any before it."""
+        crossings = starts.crossings(low, high)
+        segments, start = starts.cut(crossings, profile)
+        met = profile.hits(distinct(start)[0])
+        order = np.flatnonzero(counted[met.obstacle])
+        order = order[np.argsort(met.start[order], kind="stable")]
+        first = np.append(0, np.cumsum(np.bincount(met.start[order], minlength=len(profile.line))))
+        segment, row = ranges(first[start], first[start + 1] * (segments.share > 0))
+        piece, level = met.piece[order[row]], self.fleet.level
+        obstacle, target = profile.obstacle[piece], profile.begin[piece]
+        silhouette = self.sheets.silhouette[segments.sheet][segment]
+        shallowest = level[met.before[order]][row]
+        meeting = self.exposure.meeting(
+            silhouette, segments.lane[segment], level[obstacle], shallowest
         )
-        offsets = (self._across * end + aside, self._across * begin + aside)
-        hits = Hits(line, obstacle, before, share, unrepaired, near, far, *offsets)
-        return (hits, marks, self._holes(fleet, profile, starts, depth)), totals.reshape(3, lines)
 
-    def _holes(self, fleet: Fleet, profile: Profile, starts: Starts, depth: Floats) -> Holes:
-        spans = profile.spans
-        at = np.flatnonzero(depth[spans.obstacle] <= fleet.most_draught)
-        first, last = starts.clip(
-            spans.line[at], spans.begin[at] - self._options.reach_m, spans.end[at]
+        share, earliest = segments.share[segment], target - self.options.reach_m
+        far = np.flatnonzero(earliest > segments.begin[segment])
+        share[far] = share_of(
+            self.lanes.offsets,
+            segments,
+            segment[far],
+            np.minimum(earliest[far], segments.end[segment[far]]),
+            segments.end[segment[far]],
         )
-        some = np.flatnonzero(last > first)
-        at, first, last = at[some], first[some], last[some]
-        # Lay the lines end to end for each obstacle, so that starts are counted once for each.
-        group = spans.obstacle[at] * len(profile.offsets) + spans.line[at]
-        order = np.lexsort((first, group))
-        at, first, last, group = at[order], first[order], last[order], group[order]
-        shift = (
-            np.cumsum(np.diff(group, prepend=0) != 0)
-            * 2
-            * (np.abs([first, last]).max(initial=0) + 1)
+        held = np.flatnonzero(self.exposure.could_anchor[meeting] * share > 0)
+        anchorings = Anchorings(segment[held], obstacle[held], meeting[held], share[held])
+
+        hit = np.flatnonzero(self.exposure.reaching[meeting] * share > 0)
+        segment, target, inside = segment[hit], target[hit], piece[hit] == start[segment[hit]]
+        pieces, spot = distinct(piece[hit])
+        line = profile.line[pieces]
+        begin, end = (x[spot] for x in profile.stations(pieces, low[line], high[line]))
+        distance = np.where(inside, 0.0, self._distance_from_line(segments, segment, target))
+        where = (target, distance, spot, begin, end, inside)
+        hits = Hits(segment, obstacle[hit], meeting[hit], share[hit], *where, np.zeros(len(hit)))
+        hazards = counted & (self.chart.depth <= self.fleet.draught.max())
+        holes = find_holes(self.lanes.offsets, crossings, profile, hazards, self.options.reach_m)
+        return Found(segments, hits, anchorings, holes, self.lanes.origin, self.sheets.heading)
+
+    def _distance_from_line(self, segments: Segments, row: Ints, target: Floats) -> Floats | float:
+        """OMRAT's distance to each target, or NaN where it is measured from the ship."""
+        if self.options.distance_from == "ship":
+            return np.nan
+        sheets, sheet = distinct(segments.sheet[row])
+        lane = segments.lane[row]
+        along, across, x0, y0 = self.lanes.turned(self.sheets.heading[sheets])[:, sheet, lane]
+        x, y, z = target - x0, segments.y[row] - y0, self._line_offset[lane]
+        first, last = self._line_ends[lane].T
+        crossing, abreast = (along * z - y) / across, along * x - across * y  # down the lane
+        passes = (first <= crossing) & (crossing <= last)
+        start = along * np.where(passes, crossing, np.clip(abreast, first, last)) + across * z
+        return np.where(np.abs(across) > _NEARLY_ALONG, np.maximum(x - start, 0), np.nan)
+
+    def _weigh(self, found: Found, lines: int) -> tuple[Cast, Floats]:
+        """Integrate the hits. Each line's totals are its anchorings, and for each repair curve its
+        allisions and groundings."""
+        segments, hits, held, *_ = found
+        rose, count = self.sheets.share[segments.sheet], len(hits.share)
+        rescuing, lost = (
+            self.rescuing(found, self.curves[0].speed),
+            np.zeros((len(self.curves), count)),
         )
-        first[1:] = np.maximum(first[1:], np.maximum.accumulate(last + shift)[:-1] - shift[1:])
-        line = spans.line[at]
-        return Holes(line, spans.obstacle[at], starts.share(line, first, np.maximum(first, last)))
+        rounds = integrate(self.lanes.offsets, found, self.exposure, self.curves, rescuing)
+        for cells, final, unrepaired, left in rounds:
+            hits.unrepaired[:] += add_up(cells.hit, unrepaired[0] * final, count)
+            lost += [add_up(cells.hit, x * final * left, count) for x in unrepaired]
+        np.minimum(hits.unrepaired, hits.share, out=hits.unrepaired)
+        lost *= rose[hits.segment] * self.exposure.wrecked[hits.meeting]
+        row = np.isfinite(self.chart.depth)[hits.obstacle] * lines + segments.line[hits.segment]
+        anchored = rose[held.segment] * held.share * self.exposure.could_anchor[held.meeting]
+        totals = [add_up(row, x, 2 * lines) for x in lost]
+        totals.append(add_up(segments.line[held.segment], anchored, lines))
+        return (found, lost[0]), np.concatenate(totals).reshape(-1, lines)
