@@ -30,13 +30,22 @@ def _lengths(series: Mapping[str, ArrayLike]) -> Mapping[str, Floats]:
     return FrozenMap({name: _finite(name, values) for name, values in series.items()})
 
 
+def _levels(levels: Mapping[str, float]) -> Mapping[str, float]:
+    if not np.isfinite(floats(list(levels.values()))).all():
+        raise ValueError("each of the levels must be a finite number")
+    return FrozenMap({name: float(level) for name, level in levels.items()})
+
+
 def _labels(labels: Iterable[object]) -> tuple[str, ...]:
     return tuple(map(str, labels))
 
 
 @attrs.frozen(eq=False)
 class Curves:
-    """Lines on shared axes. `series` has the values of x and of y for each line, by its name."""
+    """Lines on shared axes. `series` has the values of x and of y for each line, by its name.
+
+    `levels` are values of y, such as a limit, that are marked by a named line across the chart.
+    """
 
     series: Mapping[str, tuple[Floats, Floats]] = attrs.field(converter=_lines)
     title: str = attrs.field(default="", kw_only=True)
@@ -47,6 +56,9 @@ class Curves:
     y_unit: str = attrs.field(default="", kw_only=True)
     log_x: bool = attrs.field(default=False, kw_only=True)
     log_y: bool = attrs.field(default=False, kw_only=True)
+    levels: Mapping[str, float] = attrs.field(
+        default=FrozenMap({}), converter=_levels, kw_only=True
+    )
 
 
 @attrs.frozen(eq=False)

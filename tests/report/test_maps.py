@@ -139,17 +139,19 @@ def test_area_traffic_is_on_the_maps_and_its_borrowed_factors_are_marked(opened)
 
 
 def test_check_draws_the_inputs_against_a_draught(opened, cli, tmp_path, monkeypatch):
-    omrat.write_scenario(testing.example(), tmp_path / "fork.gpkg")
+    wreck = testing.shoal("wreck", -2000, -3000, -1990, -2990, depth=7)
+    omrat.write_scenario(testing.example(wreck), tmp_path / "fork.gpkg")
     monkeypatch.delattr(omrat.Study, "run")
     assert cli("check", "fork.gpkg", "--report", "--out", "seen").status == 0
     page = opened(tmp_path / "seen/check.html")
-    assert "pier" in hovers(page, "waters")
+    assert {"pier", "7 m"} <= set(hovers(page, "waters"))
     assert "Too shallow: 13 m or less" in page.locator("#waters-key").inner_text()
     figures = page.evaluate("byId('waters').data.find((x) => x.name === 'depths').text")
     assert "<i>30</i>" in figures and set(figures) <= {"<i>30</i>", "<i>6</i>"}
     page.fill("#waters-draught", "5.9")
     page.press("#waters-draught", "Tab")
     assert "Too shallow" not in page.locator("#waters-key").inner_text()
+    assert "7 m" not in hovers(page, "waters")
 
 
 def test_check_replaces_only_its_own_map(cli, tmp_path):

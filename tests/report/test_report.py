@@ -1,3 +1,5 @@
+import re
+
 import attrs
 import pytest
 import shapely
@@ -109,6 +111,29 @@ def test_names_stay_text_and_outside_kinds_show(opened, results):
         assert "traffic_growth" in chart.locator(".ytick").all_text_contents()
     assert "Chance of being worse" in page.locator("#section-uncertain_inputs").inner_text()
     assert not page.locator("#section-spills, #section-sensitivity").count()
+
+
+def test_the_wheel_zooms_a_double_click_resets_and_the_pointer_tells_its_place(opened, results):
+    page = opened(results)
+    page.locator("#map").scroll_into_view_if_needed()
+    box, width = (
+        page.locator("#map").bounding_box(),
+        "byId('map').layout.xaxis.range.reduce((a, b) => b - a)",
+    )
+    x, y = page.evaluate(
+        "(({xaxis, yaxis}) => [xaxis._offset + xaxis.l2p(-2.5), yaxis._offset + yaxis.l2p(-5)])"
+        "(byId('map')._fullLayout)"
+    )
+    before = page.evaluate(width)
+    page.mouse.move(box["x"] + x, box["y"] + y)
+    # 5 km south of 55°N is 2.7 minutes, and 2.5 km west of 15°E is 2.3.
+    assert re.fullmatch(r"54°57.[23].+N 14°57.[67].+E, 30 m deep", page.inner_text("#map-pointer"))
+    page.mouse.wheel(0, -300)
+    page.locator("#map").evaluate("(plot) => new Promise((done) => setTimeout(done, 500))")
+    assert page.evaluate(width) < 0.95 * before
+    page.mouse.dblclick(box["x"] + x, box["y"] + y)
+    page.locator("#map").evaluate("(plot) => new Promise((done) => setTimeout(done, 500))")
+    assert page.evaluate(width) == close(before, rel=0.01)
 
 
 def test_the_map_is_true_in_shape_and_its_scale_bar_follows_the_zoom(opened, results):

@@ -44,6 +44,7 @@ def test_tables_and_charts_show_with_their_titles_units_and_notes(shown):
         x_label="Energy",
         x_unit="MJ",
         log_y=True,
+        levels={"Limit": 1e-4},
     )
     choice = {
         name: Bars([NASTY], {"Ships": [count]}, note=name) for name, count in (("a", 1), ("b", 2))
@@ -62,7 +63,8 @@ def test_tables_and_charts_show_with_their_titles_units_and_notes(shown):
     ]
     more = page.locator("#section-more")
     assert more.locator(".xtitle").first.text_content() == "Energy, MJ"
-    assert more.locator(".legendtext").text_content() == NASTY and not page.locator("#oops").count()
+    assert more.locator(".legendtext").all_text_contents() == [NASTY, "Limit"]
+    assert not page.locator("#oops").count()
     assert "Exceedance" in more.inner_text() and "Mind." in more.inner_text()
     more.locator("select:visible").select_option(label="b")
     assert more.locator(".plot").last.evaluate("(plot) => plot.data[0].x") == [2]

@@ -17,6 +17,7 @@ _THREE_SIGMA = (0.00135, 0.99865)
 _MARGIN = 60_000.0  # metres of chart round the traffic
 _TINY = 120.0  # metres: a shoal less wide than this gets a symbol, as it might not be seen
 _MOST_DANGERS = 3000
+_DEEP = 11_000.0  # metres, where no depth is given
 _COVERAGE = "chart_coverage"
 
 
@@ -124,9 +125,6 @@ class Atlas:
         near = shapely.box(*(self._low - _MARGIN), *(self._high + _MARGIN))
         areas = np.array([x.geometry for x in scenario.depths], object)
         depths = np.array([x.depth for x in scenario.depths])
-        west, south, east, north = shapely.bounds(areas).reshape(-1, 4).T
-        tiny = np.flatnonzero(np.maximum(east - west, north - south) < _TINY)
-        tiny = tiny[np.argsort(depths[tiny], kind="stable")][:_MOST_DANGERS]
         parts, owner = shapely.get_parts(areas, return_index=True)
         keep = shapely.intersects(sheet.moved(shapely.envelope(parts)), near)
         parts, depth = parts[keep], depths[owner[keep]]
@@ -140,14 +138,26 @@ class Atlas:
                 {"depth": level, "path": sheet.path(parts[depth == level])}
                 for level in np.unique(depth)[::-1].tolist()
             ],
-            "dangers": [
-                {"depth": level, "at": at}
-                for level, at in zip(
-                    short(depths[tiny]), sheet.line(shapely.centroid(areas[tiny])), strict=True
-                )
-            ],
+            "dangers": _dangers(areas, depths, sheet),
             "box": box,
         }
+
+
+def _dangers(areas: Any, depths: Floats, sheet: Sheet) -> list[dict[str, Any]]:
+    """The tiny shoals that stand in deeper water, with the depth on most sides of them."""
+    west, south, east, north = shapely.bounds(areas).reshape(-1, 4).T
+    tiny = np.flatnonzero(np.maximum(east - west, north - south) < _TINY)
+    centres = np.column_stack([west + east, south + north])[tiny] / 2
+    sides = centres[:, None] + _TINY * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
+    area, side = shapely.STRtree(shapely.points(sides.reshape(-1, 2))).query(areas, "contains")
+    beside = np.full(4 * len(tiny), _DEEP)
+    np.minimum.at(beside, side, depths[area])
+    around = np.sort(beside.reshape(-1, 4))[:, 1]
+    own = [n for n in np.argsort(depths[tiny]) if around[n] > depths[tiny[n]]][:_MOST_DANGERS]
+    found = zip(
+        short(depths[tiny[own]]), short(around[own]), sheet.points(centres[own]), strict=True
+    )
+    return [{"depth": depth, "around": water, "at": at} for depth, water, at in found]
 
 
 def _structures(scenario: Scenario, names: Names, sheet: Sheet) -> list[dict[str, Any]]:

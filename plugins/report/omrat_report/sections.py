@@ -100,6 +100,7 @@ def _curves(curves: Curves) -> dict[str, Any]:
         "x": {"title": _axis(curves.x_label, curves.x_unit), "log": curves.log_x},
         "y": {"title": _axis(curves.y_label, curves.y_unit), "log": curves.log_y},
         "curves": series,
+        "levels": [[str(name), level] for name, level in curves.levels.items()],
     }
 
 

@@ -11,13 +11,18 @@ function valueAxis({ title, log }, all) {
   return axis(safe(title), { ...scale, exponentformat: plain ? "none" : "power", minexponent: 1 });
 }
 
-function drawCurves(_, { curves, x, y }) {
+function drawCurves(_, { curves, levels, x, y }) {
   const traces = curves.map((curve, index) => ({
     x: curve.x, y: curve.y, name: safe(curve.name), mode: curve.x.length > 20 ? "lines" : "lines+markers", hoverinfo: "text",
     hovertext: curve.x.map((at, i) => `${safe(curve.name)}<br>${figure(at)}: ${figure(curve.y[i])}`),
     line: { color: colourAt(index), width: 2, dash: DASHES[Math.floor(index / PALETTE.length)] },
   }));
-  return [traces, { xaxis: valueAxis(x, curves.flatMap((c) => c.x)), yaxis: valueAxis(y, curves.flatMap((c) => c.y)) }];
+  const xs = curves.flatMap((c) => c.x).filter((at) => at !== null && (!x.log || at > 0));
+  const marks = levels.map(([name, level], index) => lines([[[least(xs), level], [most(xs), level]]], {
+    name: safe(name), showlegend: true, line: { color: INK, width: 1.2, dash: ["dash", "dot", "dashdot"][index % 3] },
+  }));
+  const ys = [...curves.flatMap((c) => c.y), ...levels.map(([, level]) => level)];
+  return [[...traces, ...marks], { xaxis: valueAxis(x, xs), yaxis: valueAxis(y, ys) }];
 }
 
 function drawBars(plot, { bars, labels, base, x }) {
@@ -51,7 +56,7 @@ function showChart(frame) {
   plot.style.height = "";
   const [traces, layout] = (chart.curves ? drawCurves : drawBars)(plot, chart);
   const legend = { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" };
-  draw(plot, traces, { ...layout, legend, height: plot.clientHeight, showlegend: series.length > 1 || Boolean(chart.curves && series[0]?.name) });
+  draw(plot, traces, { ...layout, legend, height: plot.clientHeight, showlegend: series.length > 1 || Boolean(chart.curves && (series[0]?.name || chart.levels.length)) });
 }
 
 const drawCharts = (within) => within.querySelectorAll("[data-chart]").forEach(showChart);

@@ -21,7 +21,7 @@ function routeMarks(routes) {
 function showWaters() {
   const scene = SCENES[byId("waters-case").value], { chart, areas, routes, structures } = scene;
   const draught = byId("waters-draught").valueAsNumber || 0;
-  const dangers = chart.dangers.filter((x) => x.depth <= draught);
+  const dangers = chart.dangers.filter((x) => x.depth <= draught && draught < x.around);
   const top = Math.floor(Math.log10(most(areas.map((x) => x.density))));
   const crowd = (x) => Math.max(Math.floor(Math.log10(x.density)) - top + CROWDS.length - 1, 0);
   const crowds = CROWDS.map((fill, n) => ({ fill, n, own: areas.filter((x) => x.density && crowd(x) === n) })).filter((x) => x.own.length);
@@ -43,7 +43,7 @@ function showWaters() {
     ],
     key: [
       ["▲ Forward direction of a route"],
-      dangers.length && ["Small shoal, rock or wreck", "#8a2a12", "cross"],
+      dangers.length && ["Small danger in safe water", "#8a2a12", "cross"],
       ...(areas.length > FEW_AREAS ? [["Area traffic, in ships per km²:"], ...crowds.map(({ fill, n }) => [n ? `${density(n)} or more` : `under ${density(1)}`, fill])] : []),
     ],
   });
