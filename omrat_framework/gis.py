@@ -22,10 +22,12 @@ from omrat_framework._scenario.gis import (
     identity,
 )
 from omrat_framework._scenario.gis_legs import LEGS, read_legs
+from omrat_framework._scenario.gis_ships import TRAFFIC, read_ships
 
 __all__ = [
     "COVERAGE",
     "LEGS",
+    "TRAFFIC",
     "Columns",
     "Row",
     "Source",
@@ -44,5 +46,6 @@ __all__ = [
     "match_columns",
     "read_layer",
     "read_legs",
+    "read_ships",
     "write_layer",
 ]

@@ -1,5 +1,6 @@
 """The file that is meant, in a zip or a folder."""
 
+import re
 import tempfile
 import zipfile
 import zlib
@@ -10,6 +11,7 @@ from pathlib import Path
 from omrat_framework._base.errors import InputError, suggest
 from omrat_framework._base.node import folded
 from omrat_framework._reading.table import TABLES
+from omrat_framework._reading.text import read_text
 
 MAX_UNPACKED = 2_000_000_000  # bytes
 _VECTORS = (
@@ -28,17 +30,35 @@ def unpacked(
         raise InputError("there is no such file", "Check the path.")
     if path.is_dir() and path.suffix.lower() != ".gdb":
         yield _member(path, layer, usual, placed)
+    elif path.suffix.lower() in (".kml", ".gpx") and _in_a_code_page(path):
+        with tempfile.TemporaryDirectory() as folder:  # GDAL knows few of them
+            text = re.sub(r"<\?xml[^>]*>", "", read_text(path), count=1)
+            (copy := Path(folder, path.name)).write_text(text, encoding="utf-8")
+            with _renamed(str(copy), path):
+                yield copy, layer
     elif path.suffix.lower() not in (".zip", ".rtzp"):
         yield path, layer
     else:
         with tempfile.TemporaryDirectory() as folder:
             _extract(path, folder)
-            try:
+            with _renamed(folder, path):
                 yield _member(Path(folder), layer, usual, placed)
-            except InputError as error:
-                error.file = error.file.replace(folder, str(path))
-                error.problem = error.problem.replace(folder, str(path))
-                raise
+
+
+@contextmanager
+def _renamed(copy: str, path: Path) -> Iterator[None]:
+    """Errors inside name the user's file, and not our scratch copy."""
+    try:
+        yield
+    except InputError as error:
+        error.file = error.file.replace(copy, str(path))
+        error.problem = error.problem.replace(copy, str(path))
+        raise
+
+
+def _in_a_code_page(path: Path) -> bool:
+    with path.open("rb") as file:
+        return bool(re.match(rb"""\s*<\?xml[^>]*encoding=["'](?!utf-8)""", file.read(200), re.I))
 
 
 def _extract(path: Path, folder: str) -> None:

@@ -67,7 +67,7 @@ def read_table(
         written = ["" if cell is None else str(cell) for cell in lines[top][1]]
         below = lines[top + 1][1] if top + 1 < len(lines) else []
         if units := _units(below):
-            written = [f"{x} {units.get(index, '')}".strip() for index, x in enumerate(written)]
+            written = [_with_unit(x, units.get(index, "")) for index, x in enumerate(written)]
         with located(path, f"line {lines[top][0]}"):
             header = match_columns(written, columns, renamed, required)
     body = [
@@ -112,7 +112,12 @@ def read_table(
 def _units(row: list[Any]) -> dict[int, str]:
     """The cells by their position, if the row has nothing but units for the headings above."""
     cells = {index: str(x).strip() for index, x in enumerate(row) if not is_blank(x)}
-    return cells if len(cells) > 1 and all(map(_UNIT.fullmatch, cells.values())) else {}
+    return cells if cells and all(map(_UNIT.fullmatch, cells.values())) else {}
+
+
+def _with_unit(name: str, unit: str) -> str:
+    said = not heading(unit) or heading(name).endswith(f"_{heading(unit)}")
+    return name if said else f"{name} {unit}"
 
 
 def _csv(path: Path, score: Any) -> tuple[Lines, str]:

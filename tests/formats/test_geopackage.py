@@ -65,12 +65,11 @@ def harbour(tmp_path):
     return tmp_path / "s.gpkg"
 
 
-def test_the_overrun_of_a_route_applies_at_its_ends_only(harbour):
-    for source in (harbour, harbour.with_name("study.toml")):
-        legs = Study(source).base.scenario.legs_named("harbour")
-        assert [x.forward.overrun for x in legs] == [None, None, 0]
-        assert [x.reverse.overrun for x in legs] == [0, None, None]
-        assert {x.forward.check_interval for x in legs} == {120}
+def test_the_settings_of_a_route_reach_all_its_parts(harbour):
+    legs = omrat.read_scenario(harbour).legs_named("harbour")
+    assert {(x.flow.overrun, x.flow.check_interval) for leg in legs for x in leg.lanes} == {
+        (0, 120)
+    }
 
 
 def test_turning_shares_at_an_inner_vertex(harbour):
@@ -90,7 +89,7 @@ def test_a_vertex_added_to_a_part_keeps_its_traffic_and_its_turns(harbour, split
     assert {lane.ships.count.sum() for lane in scenario.lanes} == {1000}
     assert (first.forward.turns, second.forward.turns) == ({}, {"branch": 0.3, "harbour.2": 0.7})
     assert scenario.leg("branch").reverse.turns == {"harbour.1.2": 1}
-    assert (first.reverse.overrun, second.reverse.overrun) == (0, None)
+    assert (first.reverse.overrun, second.reverse.overrun) == (0, 0)
 
 
 def test_a_deleted_leg_names_the_tables_that_still_have_it(harbour):

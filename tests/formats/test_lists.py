@@ -91,6 +91,7 @@ def sexagesimal(angle, form, side):
         ([["Turbine ID", "X [m] UTM31N", "Y [m] UTM31N"]], UTM),
         ([["Name", "POINT_X", "POINT_Y"]], UTM),
         ([["ID", "East", "North"], [None, "[m]", "[m]"]], UTM),
+        ([["ID", "x_m", "y_m"], [None, "m", "m"]], UTM),
         ([["ID", "WGS84"], [None, "Long (°E)", "Lat (°N)"], "A1:A2", "B1:C1"], None),
         ([["id", "Longitude, decimal degrees", "Latitude, decimal degrees"]], None),
     ],
@@ -217,6 +218,15 @@ def test_the_folders_of_a_kml_file_are_read_together_if_they_are_alike(plan):
     with pytest.raises(InputError, match=r"different kinds.*Cable, Row 1"):
         plan(structures=("t.kml", mixed, {"diameter_m": 8}))
     assert_turbines(plan(structures=("t.kml", mixed, {"diameter_m": 8, "layer": "Row *"})))
+
+
+def test_a_kml_file_in_a_code_page(plan, tmp_path):
+    mark = (
+        "<Placemark><name>Røst</name><Point><coordinates>4,56.9</coordinates></Point></Placemark>"
+    )
+    text = f'<?xml version="1.0" encoding="windows-1252"?><kml><Document>{mark}</Document></kml>'
+    (tmp_path / "t.kml").write_text(text, encoding="cp1252")
+    assert plan(structures=("t.kml", None, {"diameter_m": 8})).scenario.structures[0].id == "Røst"
 
 
 def test_zipped_folders(plan, tmp_path):

@@ -8,7 +8,6 @@ import shapely
 from omrat_framework import AreaTraffic, Scenario, gis
 from omrat_framework.reading import located
 from omrat_io_layers.columns import AREA_TRAFFIC
-from omrat_io_layers.ships import read_ships
 
 
 def add_area_traffic(scenario: Scenario, source: gis.Source) -> Scenario:
@@ -24,7 +23,7 @@ def add_area_traffic(scenario: Scenario, source: gis.Source) -> Scenario:
             AreaTraffic(
                 gis.identity(rows[0], indices[0] + 1),
                 layer.geometries[indices[0]],
-                read_ships(rows, AREA_TRAFFIC, "ships_present", "area"),
+                gis.read_ships(rows, AREA_TRAFFIC, "ships_present", "area"),
                 attributes=_attributes(rows[0]),
             )
         )

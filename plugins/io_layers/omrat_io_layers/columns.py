@@ -1,37 +1,15 @@
 """The columns of each table, with the other names that they go by."""
 
-from omrat_framework.gis import Columns
+from omrat_framework.gis import TRAFFIC, Columns
 
 _FLOW = {"leg": ("leg_id",), "direction": ("dir",)}
 
-_SHIPS: Columns = {
-    "ship_type": ("type", "vessel_type"),
-    "ship_group": ("group",),
-    "speed_knots": ("speed", "speed_kn", "speed_kt", "speed_kts", "knots"),
-    "length_m": ("length", "length_meters", "length_metres", "loa", "loa_m"),
-    "length_min_m": ("length_min",),
-    "length_max_m": ("length_max",),
-    "beam_m": ("beam", "beam_meters", "beam_metres", "breadth", "breadth_m"),
-    "draught_m": ("draught", "draught_meters", "draught_metres", "draft", "draft_m"),
-    "air_draught_m": ("air_draught", "air_draft", "air_draft_m"),
-}
-# These become attributes of the ships, checked as numbers.
-SHIP_FIGURES: Columns = {
-    "displacement_t": ("displacement", "displacement_tonnes", "displacement_mt"),
-    "block_coefficient": ("cb", "c_b", "block_coeff"),
-    "oil_m3": (),
-}
-TRAFFIC: Columns = {
-    **_FLOW,
-    "count": ("ships_per_year", "per_year", "frequency", "frequency_ships_year", "ships"),
-    **_SHIPS,
-    **SHIP_FIGURES,
-}
+# These columns of the traffic become attributes of the ships.
+SHIP_FIGURES = ("displacement_t", "block_coefficient", "oil_m3")
 AREA_TRAFFIC: Columns = {
     "id": ("area_id",),
     "ships_present": ("present", "mean_ships_present"),
-    **_SHIPS,
-    **SHIP_FIGURES,
+    **{name: x for name, x in TRAFFIC.items() if name not in (*_FLOW, "count")},
     "area_json": (),  # the attributes of the area, where other columns are those of its ships
 }
 LATERAL: Columns = {
@@ -48,7 +26,7 @@ FLOWS: Columns = {**_FLOW, "label": (), "check_interval_s": (), "overrun_m": ()}
 DEPTHS: Columns = {"id": (), "depth_m": ("depth", "drval1", "elevation", "elevation_m")}
 
 # The size columns of the traffic table: the field of `Ships` that each fills.
-MEASURES = {name: name.rpartition("_")[0] for name in _SHIPS if name.endswith(("_m", "_knots"))}
+MEASURES = {name: name.rpartition("_")[0] for name in TRAFFIC if name.endswith(("_m", "_knots"))}
 TABLES = {
     "traffic": TRAFFIC,
     "lateral": LATERAL,

@@ -6,9 +6,8 @@ from typing import Any, TypeVar
 
 from omrat_framework import Flow, Lane, Mixture, Normal, Scenario, Ships, Uniform, gis, warn
 from omrat_framework.reading import check_weights, located
-from omrat_io_layers.columns import TABLES, TRAFFIC
+from omrat_io_layers.columns import TABLES
 from omrat_io_layers.names import LegNames
-from omrat_io_layers.ships import read_ships
 
 T = TypeVar("T")
 LaneRows = Mapping[Lane, Sequence[gis.Row]]
@@ -30,22 +29,18 @@ def with_traffic(scenario: Scenario, sources: Mapping[str, gis.Source | None]) -
     names = LegNames(scenario, tables)
     turns = _turns(names, tables["turns"])
     rows = {name: _by_lane(names, tables[name], name) for name in tables if name != "turns"}
-    ships = _each(rows["traffic"], lambda own: read_ships(own, TRAFFIC, "count", "flow"))
+    ships = _each(rows["traffic"], lambda own: gis.read_ships(own, gis.TRAFFIC, "count", "flow"))
     lateral = _each(rows["lateral"], _lateral)
     offsets = _each(rows["offsets"], _offsets)
     settings = _each(rows["flows"], _settings)
 
     def flow(lane: Lane) -> Flow:
-        own = dict(settings.get(lane, {}))
-        onward = scenario.route_of(lane.leg).after(lane) if "overrun" in own else None
-        if onward is not None and names.covers(rows["flows"][lane][0]["leg"], onward.leg):
-            del own["overrun"]  # the row is for a whole route, so this is not the end that it means
         return Flow(
             ships.get(lane, _NO_SHIPS),
             lateral.get(lane),
             offsets=offsets.get(lane, []),
             turns=turns.get(lane, {}),
-            **own,
+            **settings.get(lane, {}),
         )
 
     return scenario.with_flows(flow)

@@ -40,9 +40,6 @@ class LegNames:
             f"{'tables' if len(users) > 1 else 'table'} {', '.join(users)} too.",
         )
 
-    def covers(self, cell: Node, leg: Leg) -> bool:
-        return leg in self.find(cell)
-
     def at_end_of(self, lane: Lane) -> list[Leg]:
         """The legs that have an end where a lane arrives, its own among them."""
         near = self._ends.query(shapely.Point(lane.end), "dwithin", SAME_POINT)

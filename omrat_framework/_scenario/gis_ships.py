@@ -8,10 +8,40 @@ from typing import Any
 
 import numpy as np
 
-from omrat_framework import KNOT, Ships, gis, ship_group, warn
-from omrat_framework.reading import located
-from omrat_io_layers.columns import MEASURES, SHIP_FIGURES
+from omrat_framework._base.errors import located
+from omrat_framework._base.notices import warn
+from omrat_framework._base.units import KNOT
+from omrat_framework._reading.cells import Columns, Row
+from omrat_framework._scenario.gis import extras
+from omrat_framework._scenario.ships import Ships, ship_group
 
+_SHIPS: Columns = {
+    "ship_type": ("type", "vessel_type"),
+    "ship_group": ("group",),
+    "speed_knots": ("speed", "speed_kn", "speed_kt", "speed_kts", "knots"),
+    "length_m": ("length", "length_meters", "length_metres", "loa", "loa_m"),
+    "length_min_m": ("length_min",),
+    "length_max_m": ("length_max",),
+    "beam_m": ("beam", "beam_meters", "beam_metres", "breadth", "breadth_m"),
+    "draught_m": ("draught", "draught_meters", "draught_metres", "draft", "draft_m"),
+    "air_draught_m": ("air_draught", "air_draft", "air_draft_m"),
+}
+# These become attributes of the ships, checked as numbers.
+_FIGURES: Columns = {
+    "displacement_t": ("displacement", "displacement_tonnes", "displacement_mt"),
+    "block_coefficient": ("cb", "c_b", "block_coeff"),
+    "oil_m3": (),
+}
+TRAFFIC: Columns = {
+    "leg": ("leg_id",),
+    "direction": ("dir",),
+    "count": ("ships_per_year", "per_year", "frequency", "frequency_ships_year", "ships"),
+    **_SHIPS,
+    **_FIGURES,
+}
+"""The columns of a table of ship classes on legs, each with its other names."""
+# The size columns of the traffic table: the field of `Ships` that each fills.
+_MEASURES = {name: name.rpartition("_")[0] for name in _SHIPS if name.endswith(("_m", "_knots"))}
 _OTHERS = re.compile(
     "other|unknown|pilot|dredg|diving|milit|nav[ya]|rescue|supp|offshore|service|tender|research",
     re.IGNORECASE,
@@ -21,23 +51,23 @@ _LARGEST = {"displacement_t": 2e6, "block_coefficient": 1.0, "oil_m3": 1e7}
 _usual_group = cache(ship_group)
 
 
-def read_ships(rows: Sequence[gis.Row], columns: gis.Columns, count: str, what: str) -> Ships:
+def read_ships(rows: Sequence[Row], columns: Columns, count: str, what: str) -> Ships:
     """A class for each row. `count` is the column that counts them, and `what` their owner."""
     classes = [_ship_class(row, count) for row in rows]
-    extras = [_attributes(row, columns) for row in rows]
+    others = [_attributes(row, columns) for row in rows]
     seen: set[str] = set()
-    for row, own, extra in zip(rows, classes, extras, strict=True):
+    for row, own, extra in zip(rows, classes, others, strict=True):
         if (key := repr((*own.values(), extra))) in seen:
             warn("Traffic rows that repeat an earlier one count twice", row.place)
         seen.add(key)
-    names = dict.fromkeys(name for extra in extras for name in extra)
-    attributes = {name: _array(name, [extra.get(name) for extra in extras]) for name in names}
+    names = dict.fromkeys(name for extra in others for name in extra)
+    attributes = {name: _array(name, [extra.get(name) for extra in others]) for name in names}
     fields: dict[str, Any] = {field: [own[field] for own in classes] for field in classes[0]}
     with located(rows[0].file, f"the {what} that starts at {rows[0].place}"):
         return Ships(**fields, attributes=attributes)
 
 
-def _ship_class(row: gis.Row, count: str) -> dict[str, Any]:
+def _ship_class(row: Row, count: str) -> dict[str, Any]:
     name, group = _text(row, "ship_type"), _text(row, "ship_group")
     if not name:
         name = "Unknown"
@@ -53,7 +83,7 @@ def _ship_class(row: gis.Row, count: str) -> dict[str, Any]:
         row[count].number()  # says what is wrong with it
     length = row.value.get("length_m")
     span = _RANGE.fullmatch(length.strip()) if isinstance(length, str) else None
-    for column, field in MEASURES.items():
+    for column, field in _MEASURES.items():
         value = math.nan if span and field == "length" else _number(row, column)
         own[field] = value if value or field == "length_min" else math.nan  # 0 is unknown
     own["speed"] *= KNOT
@@ -64,9 +94,9 @@ def _ship_class(row: gis.Row, count: str) -> dict[str, Any]:
     return own
 
 
-def _attributes(row: gis.Row, columns: gis.Columns) -> dict[str, Any]:
-    found = {name: value for name, value in gis.extras(row).items() if name not in columns}
-    for name in SHIP_FIGURES:
+def _attributes(row: Row, columns: Columns) -> dict[str, Any]:
+    found = {name: value for name, value in extras(row).items() if name not in columns}
+    for name in _FIGURES:
         value = _number(row, name, _LARGEST[name])
         if value > 0 or (value == 0 and name == "oil_m3"):
             found[name] = value
@@ -83,7 +113,7 @@ def _array(name: str, values: list[Any]) -> Any:
 # A grid of area traffic has tens of thousands of rows, so plain cells take a short cut.
 
 
-def _number(row: gis.Row, column: str, largest: float = 1e9) -> float:
+def _number(row: Row, column: str, largest: float = 1e9) -> float:
     """A number of at least 0, or NaN if it is unknown."""
     value = row.value.get(column)
     if value is None:
@@ -93,6 +123,6 @@ def _number(row: gis.Row, column: str, largest: float = 1e9) -> float:
     return row.get(column).number(math.nan, minimum=0, maximum=largest)
 
 
-def _text(row: gis.Row, column: str) -> str:
+def _text(row: Row, column: str) -> str:
     value = row.value.get(column)
     return value.strip() if type(value) is str else row.get(column).text("")
