@@ -76,10 +76,11 @@ def test_long_tables_are_cut_and_wide_ones_fit_the_page(shown):
     page = shown(
         {
             "long": Table({"number": np.arange(5000)}),
+            "whole": Table({"number": np.arange(100)}, whole=True),
             "wide": Table({"kind": ["Powered grounding, Category II", "x" * 150, "c"]} | wide),
         }
     )
-    assert len(rows(page, "long")) == 61
+    assert len(rows(page, "long")) == 61 and len(rows(page, "whole")) == 101
     assert (
         "first 60 of 5,000 rows. All are in long.csv" in page.locator("#section-long").inner_text()
     )

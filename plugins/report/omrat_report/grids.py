@@ -36,8 +36,9 @@ class Grid(NamedTuple):
 
 
 def grid(table: Table, rows: int, file: str = "") -> Grid:
-    """At most `rows` rows of a table, the whole of which is in `file`."""
-    names = table.columns[:_MOST_COLUMNS]
+    """At most `rows` rows of a table, unless it must be whole. All of it is in `file`."""
+    names = table.columns if table.whole else table.columns[:_MOST_COLUMNS]
+    rows = len(table) if table.whole else rows
     columns = [
         _column(
             table.labels.get(name, wording.heading(name)),
