@@ -23,6 +23,7 @@ CORE = {
 SORTS = {
     "models": "Model",
     "steps": "Step",
+    "rescues": "Rescue",
     "fitters": "Fitter",
     "analyses": "Analysis",
     "formats": "Format",

@@ -1,6 +1,7 @@
 """`omrat schema`."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,16 @@ import click
 from omrat_framework._causation.rules import CausationSettings
 from omrat_framework._cli.arguments import plugin_arguments
 from omrat_framework._contract.describe import schema_of
-from omrat_framework._contract.records import AccidentModel, Analysis, Format, Output, Record, Step
+from omrat_framework._contract.records import (
+    AccidentModel,
+    Analysis,
+    Format,
+    Method,
+    Output,
+    Record,
+    Rescue,
+    Step,
+)
 from omrat_framework._contract.registry import Plugins
 from omrat_framework._contract.tables import Adjustment, CausationTable
 from omrat_framework._scenario.gaps import Estimates
@@ -34,33 +44,40 @@ def study_schema(plugins: Plugins) -> dict[str, Any]:
     scenario["format"]["enum"] = [name for name, x in plugins.all(Format).items() if x.read]
     for format in plugins.all(Format).values():
         scenario = (schema_of(format.options)["properties"] if format.read else {}) | scenario
-    sections = {
-        "ships": schema_of(Estimates),
-        "causation": _table(causation),
-        "steps": {
-            "type": "array",
-            "items": {"anyOf": [_step(x) for x in plugins.all(Step).values()]},
-        },
-        "models": _table({name: _switched(x) for name, x in plugins.all(AccidentModel).items()}),
-        **{name: _switched(x) for name, x in plugins.all(Analysis).items()},
+    all_year = {
+        **{name: _analysis(x) for name, x in plugins.all(Analysis).items()},
         "outputs": _table({name: _switched(x) for name, x in plugins.all(Output).items()}),
     }
-    shared = {name: {"$ref": f"#/definitions/{name}"} for name in sections}
-    inherit = {"type": "boolean", "description": "Whether the study's own steps come first."}
+    sections = {
+        "method": {"type": "string", "examples": list(plugins.all(Method))},
+        "scenario": _table(scenario),
+        "ships": schema_of(Estimates),
+        "causation": _table(causation),
+        "steps": _uses(plugins.all(Step)),
+        "rescues": _uses(plugins.all(Rescue)),
+        "models": _table({name: _switched(x) for name, x in plugins.all(AccidentModel).items()}),
+    }
+    inherit = {
+        f"inherit_{x}": {"type": "boolean", "description": f"Whether the study's {x} come first."}
+        for x in ("steps", "rescues")
+    }
+    share = {"type": "number", "exclusiveMinimum": 0, "description": "Its share of the year."}
+    sections["periods"] = _each(_references(sections) | inherit | {"share": share})
+    sections |= all_year
+    variant = {
+        "extends": {"type": ["string", "array"], "description": "Variants to start from."},
+        "sweep": {"type": "object", "description": "A list of values for each dotted key."},
+    }
     study = {
         "format_version": {"type": "integer", "maximum": STUDY_VERSION},
         "title": {"type": "string"},
-        "scenario": _table(scenario),
         "plugins": schema_of(PluginSettings),
-        "variants": {
-            "type": "object",
-            "additionalProperties": _table(shared | {"inherit_steps": inherit}),
-        },
+        "variants": _each(_references(sections) | inherit | variant),
     }
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "An omrat-framework study",
-        **_table(study | shared),
+        **_table(study | _references(sections)),
         "definitions": sections,
     }
 
@@ -69,13 +86,33 @@ def _table(properties: dict[str, Any]) -> dict[str, Any]:
     return {"type": "object", "properties": properties, "additionalProperties": False}
 
 
+def _each(properties: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "object", "additionalProperties": _table(properties)}
+
+
+def _references(sections: dict[str, Any]) -> dict[str, Any]:
+    return {name: {"$ref": f"#/definitions/{name}"} for name in sections}
+
+
+def _analysis(analysis: Analysis) -> dict[str, Any]:
+    """One whose only option is a list can be written as that list."""
+    options = list(schema_of(analysis.options)["properties"].values())
+    return {"anyOf": [_switched(analysis), *options]} if len(options) == 1 else _switched(analysis)
+
+
 def _switched(record: Record) -> dict[str, Any]:
     """Nothing is required here, since the scenario file or the base case may have set it."""
     properties = schema_of(record.options)["properties"] | {"enabled": {"type": "boolean"}}
     return {"description": record.help, **_table(properties)}
 
 
-def _step(step: Step) -> dict[str, Any]:
-    table = schema_of(step.options)
-    table["properties"]["use"] = {"const": step.name, "description": step.help}
-    return table | {"required": ["use", *table.get("required", [])]}
+def _uses(records: Mapping[str, Record]) -> dict[str, Any]:
+    """A list of entries, or changes to earlier ones. A sweep may supply a required option."""
+    entries = []
+    for name, record in records.items():
+        use = {"use": {"const": name, "description": record.help}}
+        entries.append(
+            _table(schema_of(record.options)["properties"] | use) | {"required": ["use"]}
+        )
+    changes = {"type": "object", "additionalProperties": {"type": "object"}}
+    return {"anyOf": [{"type": "array", "items": {"anyOf": entries or [False]}}, changes]}

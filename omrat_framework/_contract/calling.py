@@ -7,7 +7,7 @@ with pluggy's hooks. So later releases can offer more arguments without breaking
 import inspect
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import attrs
 
@@ -29,13 +29,10 @@ def asks_for(function: Callable[..., Any], argument: str) -> bool:
     return any(p.name == argument or p.kind is p.VAR_KEYWORD for p in _parameters(function))
 
 
-def takes(*offered: str, default: Any = attrs.NOTHING) -> Any:
-    """A field for a function that may name any of these arguments."""
-
-    def check(_: object, field: "attrs.Attribute[Any]", function: Any) -> None:
-        for p in _parameters(function) if function is not None else ():
-            optional = p.default is not p.empty or p.kind in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
-            if p.name not in offered and not optional:
-                raise TypeError(f"{field.name} cannot take {p.name!r}; it may take {offered}")
-
-    return attrs.field(validator=check, default=default, metadata={"takes": offered})
+def as_declared(_: object, field: "attrs.Attribute[Any]", function: Any) -> None:
+    """The validator of a field whose type is one of the `signatures`."""
+    offered = tuple(cast(Any, field.type).arguments.split())
+    for p in _parameters(function) if function is not None else ():
+        optional = p.default is not p.empty or p.kind in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
+        if p.name not in offered and not optional:
+            raise TypeError(f"{field.name} cannot take {p.name!r}; it may take {offered}")

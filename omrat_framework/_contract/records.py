@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager
 from typing import Any, Protocol
 
 import attrs
@@ -10,8 +9,8 @@ import attrs
 from omrat_framework._base.frozen import frozen_map
 from omrat_framework._base.node import Node
 from omrat_framework._base.options import NoOptions, configure
-from omrat_framework._contract.calling import call, takes
-from omrat_framework._scenario.lateral import Lateral
+from omrat_framework._contract import signatures
+from omrat_framework._contract.calling import as_declared, call
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._scenario.sides import USUAL_REMEDY
 
@@ -103,17 +102,13 @@ class AccidentModel(Record):
     """
 
     kinds: tuple[Kind, ...] = attrs.field(converter=_kinds)
-    compute: Callable[..., Iterable[Any]] = takes(
-        "scenario", "options", "unit", "needs", "details", "rescues"
-    )
-    compute_many: Callable[..., Iterable[Any]] | None = takes(
-        "scenario", "options", "unit", "draws", "needs", "rescues", default=None
-    )
+    compute: signatures.Compute = attrs.field(validator=as_declared)
+    compute_many: signatures.ComputeMany | None = attrs.field(validator=as_declared, default=None)
     varies: tuple[str, ...] = attrs.field(converter=_names, default=())
-    when: Callable[..., bool] | None = takes("scenario", default=None)
+    when: signatures.When | None = attrs.field(validator=as_declared, default=None)
     proportional: bool = False
     borrows: tuple[str, ...] = attrs.field(converter=_names, default=())
-    units: Callable[..., Iterable[Any]] | None = takes("scenario", "options", default=None)
+    units: signatures.Units | None = attrs.field(validator=as_declared, default=None)
     needs: tuple[str, ...] = attrs.field(converter=_names, default=())
     layers: tuple[str, ...] = attrs.field(converter=_names, default=())
     reads: tuple[str, ...] = attrs.field(
@@ -138,7 +133,7 @@ class DistributionFitter(Record):
     `where` names the flow, for warnings.
     """
 
-    fit: Callable[..., Lateral] = takes("offsets", "gate", "options", "where")
+    fit: signatures.Fit = attrs.field(validator=as_declared)
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -153,12 +148,10 @@ class Format(Record):
     """
 
     suffixes: tuple[str, ...] = attrs.field(converter=_names, default=())
-    read: Callable[..., Scenario] | None = takes("path", "options", "plugins", default=None)
-    write: Callable[..., None] | None = takes(
-        "scenario", "path", "options", "settings", "existing", default=None
-    )
-    chart: Callable[..., Scenario] | None = takes("scenario", "options", default=None)
-    wrote: Callable[..., bool] | None = takes("path", default=None)
+    read: signatures.Read | None = attrs.field(validator=as_declared, default=None)
+    write: signatures.Write | None = attrs.field(validator=as_declared, default=None)
+    chart: signatures.AddChart | None = attrs.field(validator=as_declared, default=None)
+    wrote: signatures.Wrote | None = attrs.field(validator=as_declared, default=None)
     holds_steps: bool = False
     port_remedy: str = USUAL_REMEDY
 
@@ -175,7 +168,7 @@ class Format(Record):
 class Step(Record):
     """Makes a new scenario from a scenario, before the models run."""
 
-    apply: Callable[..., Scenario] = takes("scenario", "options", "plugins")
+    apply: signatures.Apply = attrs.field(validator=as_declared)
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -187,7 +180,7 @@ class Rescue(Record):
     (n,), or for each hit and each class of `ships`, as (n, classes).
     """
 
-    chance: Callable[..., Any] = takes("ships", "place", "time_adrift", "options", "scenario")
+    chance: signatures.Chance = attrs.field(validator=as_declared)
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -216,15 +209,13 @@ class Output(Record):
     filename: str | None = attrs.field(
         validator=attrs.validators.optional(attrs.validators.matches_re(r"\w[\w.-]*"))
     )
-    write: Callable[..., None] = takes("results", "path", "options")
+    write: signatures.Publish = attrs.field(validator=as_declared)
     default: bool = True
     for_variants: bool = True
     details: tuple[str, ...] = attrs.field(converter=_names, default=())
-    wrote: Callable[..., bool] | None = takes("path", default=None)
-    figure: Callable[..., Any] | None = takes("results", "kind", default=None)
-    preview: Callable[..., str] | None = takes(
-        "title", "scenarios", "warnings", "options", default=None
-    )
+    wrote: signatures.Wrote | None = attrs.field(validator=as_declared, default=None)
+    figure: signatures.Figure | None = attrs.field(validator=as_declared, default=None)
+    preview: signatures.Preview | None = attrs.field(validator=as_declared, default=None)
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -240,10 +231,8 @@ class Analysis(Record):
     `details` names costly details that models should publish for it.
     """
 
-    run: Callable[..., Mapping[str, Any]] = takes(
-        "results", "options", "case", "base", "variants", "plugins"
-    )
-    check: Callable[..., None] | None = takes("options", "value", default=None)
+    run: signatures.Analyse = attrs.field(validator=as_declared)
+    check: signatures.Check | None = attrs.field(validator=as_declared, default=None)
     default: bool = False
     details: tuple[str, ...] = attrs.field(converter=_names, default=())
 
@@ -261,7 +250,7 @@ class Pool(Protocol):
 class Executor(Record):
     """Another place to run units of work. `open` returns a context manager for a `Pool`."""
 
-    open: Callable[..., AbstractContextManager[Pool]] = takes("plugins", "jobs", "address")
+    open: signatures.Open = attrs.field(validator=as_declared)
 
 
 @attrs.frozen(eq=False)

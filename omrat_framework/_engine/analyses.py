@@ -47,7 +47,7 @@ def analyse(case: Case, base: Case, variants: Mapping[str, Case], file: str) -> 
                     options=options,
                     case=case,
                     base=base,
-                    variants=variants,
+                    variants=dict(variants),
                     plugins=plugins,
                 )
                 if not isinstance(returned, Mapping):

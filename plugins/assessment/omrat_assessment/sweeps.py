@@ -43,10 +43,15 @@ def chart(
         x, y = series.setdefault(_described(others) or "Frequency", ([], []))
         x.append(settings[along])
         y.append(frequencies[case])
-    if limit:
-        series["The limit"] = ([min(columns[along]), max(columns[along])], [limit, limit])
+    levels = {"The limit": limit} if limit else {}
     return Curves(
-        series, title=title, x_label=along, y_label="Frequency", y_unit="per year", log_y=log
+        series,
+        title=title,
+        x_label=along,
+        y_label="Frequency",
+        y_unit="per year",
+        log_y=log,
+        levels=levels,
     )
 
 

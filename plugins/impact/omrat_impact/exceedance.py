@@ -30,7 +30,7 @@ def design_size(size: Floats, frequency: Floats, level: float) -> float:
 
 def describe(strikes: Table, options: Options) -> dict[str, Any]:
     level, names = options.design_frequency, strikes["obstacle"]
-    starts = np.flatnonzero(np.append(True, names[1:] != names[:-1])) if len(names) else []
+    starts = np.sort(np.unique(names, return_index=True)[1])
     columns = strikes.to_dict()
     each = {
         names[first]: Table({name: column[first:last] for name, column in columns.items()})
@@ -111,9 +111,9 @@ def _curves(structures: dict[str, Table], measure: str, level: float) -> dict[st
     charts = {}
     for first in range(0, len(names), _TOGETHER):
         series = {name: steps[name] for name in names[first : first + _TOGETHER]}
-        end = max(x.max() for x, _ in series.values())
         charts[f"Structures {first + 1} to {first + len(series)}, from the worst"] = Curves(
-            series | {"Design frequency": ([0, end], [level, level])},
+            series,
+            levels={"Design frequency": level},
             title=f"How often the {label.lower()} of a strike is at least so great",
             x_label=label,
             x_unit=unit,
