@@ -234,3 +234,11 @@ def test_the_report_never_builds_the_table_of_pairs(tmp_path, monkeypatch):
     monkeypatch.setattr(omrat.Results, "table", property(lambda _: pytest.fail("it was built")))
     omrat.run(testing.example(), report=True, out=tmp_path)
     assert (tmp_path / "report.html").exists()
+
+
+def test_the_page_about_the_report(follow, tmp_path):
+    omrat.write_scenario(testing.example(), tmp_path / "strait.gpkg")
+    follow("report.md")
+    page = (tmp_path / "results/report.html").read_text("utf-8")
+    assert re.findall(r'class="variant".* data-case="(\d)"', page) == ["2", "1"]
+    assert (tmp_path / "results/check.html").exists() and (tmp_path / "groundings.png").exists()
