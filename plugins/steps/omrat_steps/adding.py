@@ -46,6 +46,8 @@ class NewRoute(Spread):
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
+        if not self.id:
+            raise InputError("the route has no id", "Give it a name.")
         if not (self.ships or self.traffic or self.from_leg):
             raise InputError("the route has no ships", "Give ships, traffic or from_leg.")
         if self.from_leg and self.share is None:

@@ -133,7 +133,7 @@ def cut(scenario: Scenario, points: Mapping[str, Sequence[Point]]) -> Scenario:
 
 
 def _parts(leg: Leg, points: Sequence[Point], taken: set[str]) -> Iterator[Leg]:
-    inner = [attrs.evolve(lane.flow, turns={}, overrun=None) for lane in leg.lanes]
+    inner = [attrs.evolve(lane.flow, turns={}) for lane in leg.lanes]
     number = 0
     for index, (start, end) in enumerate(pairwise([leg.start, *points, leg.end])):
         number += 1
