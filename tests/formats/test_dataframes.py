@@ -50,6 +50,10 @@ def test_a_frame_replaces_a_table_of_a_geopackage_and_may_have_plain_coordinates
     assert ([x.id for x in changed.structures], len(changed.lanes)) == (["p"], len(scenario.lanes))
 
 
+def test_the_page_on_layers(follow):
+    follow("formats/layers.md")
+
+
 def test_a_mistake_names_the_frame_and_the_row(frames):
     frames["traffic"].loc[3, "count"] = -1
     with pytest.raises(InputError, match="the DataFrame traffic: row 3, column count: -1 is out"):

@@ -180,13 +180,20 @@ def test_writing_over_our_own_file_keeps_what_the_user_added(tmp_path, released)
     ]
 
 
-def test_an_added_layer_or_column_that_would_be_lost_stops_the_writing(tmp_path):
-    omrat.write_scenario(testing.example(), path := tmp_path / "s.gpkg")
-    add_own_layer(path, "Cables")
-    with pytest.raises(InputError, match="'Cables' that was added"):
-        omrat.write_scenario(testing.example(Feature("cables", "c", shapely.Point(0, 0))), path)
-    sql(path, "ALTER TABLE legs ADD COLUMN remark TEXT")
+@pytest.mark.parametrize(
+    ("released", "layer", "change"),
+    [
+        (False, "Cables", lambda path: add_own_layer(path, "Cables")),
+        (False, "legs", lambda path: sql(path, "ALTER TABLE legs ADD COLUMN remark TEXT")),
+        (False, "traffic", lambda path: sql(path, "UPDATE traffic SET count = 7 WHERE fid = 2")),
+        (True, "structures", lambda path: add_own_layer(path, "structures")),
+    ],
+)
+def test_work_that_would_be_lost_stops_the_writing(tmp_path, released, layer, change):
+    path = tmp_path / "s.gpkg"
+    shutil.copy(VERSION_1, path) if released else omrat.write_scenario(testing.example(), path)
+    change(path)
     before = path.read_bytes()
-    with pytest.raises(InputError, match="'remark' that was added to its layer 'legs'"):
-        omrat.write_scenario(testing.example(), path)
+    with pytest.raises(InputError, match=f"{layer!r} has been edited or added"):
+        omrat.write_scenario(testing.example(Feature("cables", "c", shapely.Point(0, 0))), path)
     assert path.read_bytes() == before

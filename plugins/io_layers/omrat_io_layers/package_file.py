@@ -1,8 +1,9 @@
 """Which GeoPackages we wrote, and what their users have added to them."""
 
+import hashlib
 import json
 import sqlite3
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable
 from contextlib import closing, suppress
 from pathlib import Path
 
@@ -15,9 +16,6 @@ METADATA = "omrat_metadata"
 STYLES = "layer_styles"
 CORE_LAYERS = ("legs", *TABLES, "depths", "structures")  # in the order that they are written
 
-Layout = Mapping[str, Sequence[str]]
-"""The columns of each layer and table."""
-
 
 def wrote(path: Path) -> bool:
     """Whether a file is a scenario that this release, or an earlier one, wrote."""
@@ -28,12 +26,27 @@ def wrote(path: Path) -> bool:
         return False
 
 
-def keep_additions(existing: Path, path: Path, new: Layout) -> None:
-    """Start the file `path` with all that the user added to `existing`, and nothing else."""
+def seal(path: Path, layers: Iterable[str]) -> None:
+    """Note what we wrote in each of these layers, so that later changes can be told from it."""
+    with closing(sqlite3.connect(path)) as database, database:
+        written = json.dumps({name: _digest(database, name) for name in layers})
+        database.execute(f"UPDATE {METADATA} SET value = ? WHERE key = 'written'", [written])
+
+
+def keep_additions(existing: Path, path: Path, layers: Iterable[str]) -> None:
+    """Start the file `path` with what the user added to `existing`, leaving room for `layers`."""
     try:
         with closing(_opened(existing)) as old, closing(sqlite3.connect(path)) as copy:
-            present, ours = _layout(old), _written_by_us(old)
-            _refuse_losses(existing, present, ours, {x.lower(): new[x] for x in new})
+            ours, new = _unchanged(old), {name.lower() for name in layers}
+            present = list(_changed_at(old))
+            for name in present:
+                if not ours.get(name.lower(), name.lower() not in new):
+                    raise InputError(
+                        f"its layer {name!r} has been edited or added since the file was written, "
+                        "and would be replaced",
+                        "Write to another name, or delete the file if you do not need that work.",
+                        file=existing,
+                    )
             old.backup(copy)
             copy.execute("PRAGMA journal_mode = DELETE")
             for name in present:
@@ -52,24 +65,6 @@ def keep_additions(existing: Path, path: Path, new: Layout) -> None:
             warn("Layers that were added to the file were kept, and are part of the scenario", name)
 
 
-def _refuse_losses(path: Path, present: Layout, ours: Layout, new: Layout) -> None:
-    for name, columns in present.items():
-        key = name.lower()
-        if key in new and key not in ours:
-            raise InputError(
-                f"the layer {name!r} that was added to it would be replaced",
-                "Rename that layer, or write to another name.",
-                file=path,
-            )
-        known = {*ours.get(key, columns), *new.get(key, ()), "fid", "geom"}
-        if added := [column for column in columns if column not in known]:
-            raise InputError(
-                f"the column {added[0]!r} that was added to its layer {name!r} would be lost",
-                "Delete that column, or write to another name.",
-                file=path,
-            )
-
-
 def _opened(path: Path) -> sqlite3.Connection:
     return sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)
 
@@ -78,32 +73,47 @@ def _metadata(database: sqlite3.Connection) -> dict[str, str]:
     return dict(database.execute(f"SELECT key, value FROM {METADATA}"))
 
 
-def _layout(database: sqlite3.Connection) -> Layout:
-    """The layers and tables, in the order that they were made."""
-    names = database.execute("SELECT table_name FROM gpkg_contents ORDER BY rowid").fetchall()
-    columns = "SELECT name FROM pragma_table_info(?)"
-    return {name: [x for (x,) in database.execute(columns, [name])] for (name,) in names}
+def _quoted(name: str) -> str:
+    return '"{}"'.format(name.replace('"', '""'))
 
 
-def _written_by_us(database: sqlite3.Connection) -> Layout:
-    """By lower-case name."""
+def _changed_at(database: sqlite3.Connection) -> dict[str, str]:
+    """When each layer and table was last changed, in the order that they were made."""
+    return dict(
+        database.execute("SELECT table_name, last_change FROM gpkg_contents ORDER BY rowid")
+    )
+
+
+def _digest(database: sqlite3.Connection, layer: str) -> str:
+    only = "WHERE key != 'written'" if layer == METADATA else ""
+    rows = database.execute(f"SELECT * FROM {_quoted(layer)} {only} ORDER BY rowid")
+    digest = hashlib.sha256(repr([column[0] for column in rows.description]).encode())
+    for row in rows:
+        for cell in row:
+            digest.update(cell if isinstance(cell, bytes) else f"{cell!a},".encode())
+    return digest.hexdigest()
+
+
+def _unchanged(database: sqlite3.Connection) -> dict[str, bool]:
+    """For each layer that we wrote, by its lower-case name, whether it is still as we left it."""
+    times = {name.lower(): time for name, time in _changed_at(database).items()}
     with suppress(KeyError, TypeError, ValueError, AttributeError):
-        return {k.lower(): v for k, v in json.loads(_metadata(database)["written"]).items()}
-    # The first release kept no list. It wrote the core layers first and the metadata last.
-    present = {name.lower(): columns for name, columns in _layout(database).items()}
-    names = list(present)
-    if tuple(names[: len(CORE_LAYERS)]) == CORE_LAYERS and METADATA in names:
-        ours = names[: names.index(METADATA) + 1]
-    else:
+        written = json.loads(_metadata(database)["written"]).items()
+        return {x.lower(): _digest(database, x) == was for x, was in written if x.lower() in times}
+    # The first release kept no notes. It wrote the core layers first and the metadata last.
+    names = list(times)
+    ours = names[: names.index(METADATA) + 1] if METADATA in names else []
+    core = [name for name in CORE_LAYERS if name in ours]
+    if len(core) < len(TABLES) or ours[: len(core)] != core:  # a copy, in another order
         ours = [name for name in names if name in (*CORE_LAYERS, gis.COVERAGE, METADATA)]
-    return {name: present[name] for name in ours}
+    return {name: times[name] <= times.get(METADATA, "") for name in ours}
 
 
 def _drop(database: sqlite3.Connection, layer: str) -> None:
     """Remove a layer, its spatial index and its entries in the GeoPackage's own tables."""
     tables = [x for (x,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
     for table in (layer, f"rtree_{layer}_geom"):
-        database.execute('DROP TABLE IF EXISTS "{}"'.format(table.replace('"', '""')))
+        database.execute(f"DROP TABLE IF EXISTS {_quoted(table)}")
     for register in (
         "gpkg_metadata_reference",
         "gpkg_data_columns",

@@ -11,7 +11,7 @@ from omrat_framework import KNOT, Lane, Leg, Normal, Scenario, Ships, gis
 from omrat_io_layers import columns as known
 from omrat_io_layers.joints import joints_of
 from omrat_io_layers.long_edges import with_long_edges
-from omrat_io_layers.package_file import METADATA, VERSION, keep_additions
+from omrat_io_layers.package_file import METADATA, VERSION, keep_additions, seal
 from omrat_io_layers.package_tables import Cells, Package, as_json
 
 _STRUCTURES: gis.Columns = {"id": (), "clearance_m": ("clearance",)}
@@ -50,7 +50,7 @@ def write(scenario: Scenario, path: Path, existing: Path | None = None) -> None:
         "layer_names": as_json(titles),
         "joints": as_json(joints_of(scenario)),
         "long_edges": as_json(with_long_edges(scenario)),
-        "written": as_json({**file.layout, METADATA: ["key", "value"]}),
+        "written": "{}",
     }
     file.add(
         METADATA,
@@ -58,8 +58,9 @@ def write(scenario: Scenario, path: Path, existing: Path | None = None) -> None:
         [({"key": k, "value": v}, {}) for k, v in metadata.items()],
     )
     if existing is not None:
-        keep_additions(existing, path, file.layout)
+        keep_additions(existing, path, file.names)
     file.save(path)
+    seal(path, file.names)
 
 
 def _add_graph(file: Package, scenario: Scenario) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from omrat_framework import Frame, gis
 from omrat_io_layers.columns import SHIP_FIGURES
-from omrat_io_layers.package_file import CORE_LAYERS, METADATA, STYLES, Layout
+from omrat_io_layers.package_file import CORE_LAYERS, METADATA, STYLES
 
 Cells = dict[str, Any]
 _TEXT = (
@@ -40,8 +40,8 @@ class Package:
         self.encoded: dict[str, str] = {}  # the attribute that each JSON column holds
 
     @property
-    def layout(self) -> Layout:
-        return {name: list(table) for name, (table, _) in self._tables.items()}
+    def names(self) -> list[str]:
+        return list(self._tables)
 
     def save(self, path: Path) -> None:
         for name, (table, geometries) in self._tables.items():
