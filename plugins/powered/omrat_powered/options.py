@@ -1,5 +1,6 @@
 """The settings of the powered model."""
 
+import math
 from typing import Literal
 
 import attrs
@@ -62,20 +63,27 @@ class Options(Limits, HazardOptions):
         maximum=0.1,
     )
 
-    def limits(self, lane: Lane) -> tuple[float, float]:
-        """The check interval and the reach of a lane, from the most specific setting."""
-        own = [
-            x
-            for x in self.flows
-            if lane.leg.named(x.leg) and x.direction in ("both", lane.direction)
-        ]
-        settings = [*reversed(own), self]
-        intervals = [
-            *(x.check_interval_s for x in settings),
-            lane.flow.check_interval,
-            CHECK_INTERVAL,
-        ]
-        reaches = [*(x.reach_m for x in settings), lane.flow.overrun, REACH]
-        return next(x for x in intervals if x is not None), next(
-            x for x in reaches if x is not None
-        )
+    def interval(self, lane: Lane) -> float:
+        """The time between position checks on a lane, from the most specific setting."""
+        given = (*(x.check_interval_s for x in self._settings(lane)), lane.flow.check_interval)
+        return next((x for x in given if x is not None), CHECK_INTERVAL)
+
+    def width(self, lane: Lane) -> float:
+        """The width of the band round a leg in which ships are counted."""
+        return next((x.max_width_m for x in self._settings(lane) if x.max_width_m), math.inf)
+
+    def reach(self, lane: Lane, following: Lane | None) -> float | None:
+        """How far past its end the ships of a lane may run, if that has been set.
+
+        What the lane shares with the `following` one of its route is meant for the route's end.
+        """
+        shared = self._settings(following)[:-1] if following else []
+        given = [x.reach_m for x in self._settings(lane) if x not in shared]
+        if not following or following.flow.overrun != lane.flow.overrun:
+            given.append(lane.flow.overrun)
+        return next((x for x in given if x is not None), None)
+
+    def _settings(self, lane: Lane) -> list[Limits]:
+        """Those that apply to a lane, the most specific first."""
+        named = [x for x in reversed(self.flows) if lane.leg.named(x.leg)]
+        return [*(x for x in named if x.direction in ("both", lane.direction)), self]

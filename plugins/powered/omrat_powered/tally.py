@@ -1,69 +1,62 @@
-"""From where rays stop to candidates for each obstacle and ship class."""
+"""Candidates for each leg, obstacle and ship class, and the working behind them."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from omrat_framework import Candidates, Detail, Lane, Spots
-from omrat_framework.geometry import Chart, Flags, Floats, take
+from omrat_framework import Candidates, Detail, Spots
+from omrat_framework.geometry import Chart, Floats
 from omrat_powered.options import Options
-from omrat_powered.rays import Stops, unnoticed
+from omrat_powered.shading import Sailed
+from omrat_powered.turns import by_row
 
 
-class Tally:
-    def __init__(self, lane: Lane, options: Options) -> None:
-        self._lane, self._options = lane, options
-        self._draught = options.grounding_draught(lane.ships)
-        self._recovery = options.limits(lane)[0] * lane.ships.speed
-        # By obstacle and category: mass, mass x distance and the share that hits, for each class.
-        self._sums: dict[tuple[int, int], Floats] = {}
-        self._spots: dict[tuple[int, int], list[Floats]] = {}
+def kind_of(structure: bool, beyond: bool) -> str:
+    return f"powered_{'allision' if structure else 'grounding'}_cat{1 + beyond}"
 
-    def add(self, stops: Stops, classes: Flags) -> None:
-        past = stops.distance - self._lane.length
-        keys = 2 * stops.obstacle + ((past > 0) | np.isposinf(stops.depth))
-        order = np.argsort(keys, kind="stable")
-        for rows in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
-            obstacle, beyond = divmod(int(keys[rows[0]]), 2)
-            part = take(stops, rows)
-            distance = past[rows] if beyond else part.distance
-            mass = part.mass[:, None] * (part.stopped(self._draught) & classes)
-            hitting = mass * unnoticed(distance[:, None], self._recovery) if beyond else mass
-            key = (obstacle, 1 + beyond)
-            sums = np.array([mass.sum(axis=0), distance @ mass, hitting.sum(axis=0)])
-            self._sums[key] = sums + self._sums.get(key, 0.0)
-            weight = hitting @ self._lane.ships.count
-            self._spots.setdefault(key, []).append(np.array([weight, part.begin, part.end]))
 
-    def results(self, chart: Chart) -> Iterator[Candidates | Detail]:
-        lane = self._lane
-        for (index, category), (mass, moment, share) in sorted(self._sums.items()):
-            some = np.flatnonzero(mass)
-            distance = moment / np.where(mass > 0, mass, 1)
-            kind = layer = name = ""
-            if index < len(chart.obstacles):
-                obstacle = chart.obstacles[index]
-                layer, name = obstacle.layer, obstacle.id
-                accident = "allision" if layer == "structures" else "grounding"
-                kind = f"powered_{accident}_cat{category}"
-                if category == 2 and self._options.decay == "mean_distance":
-                    share = mass * unnoticed(distance, self._recovery)
-                spots = Spots(*np.concatenate(self._spots[index, category], axis=1))
-                yield Candidates(
-                    kind, lane.ships.count * share, lane, obstacle=obstacle, spots=spots
-                )
-            yield Detail(
-                "powered_shadows",
-                {
-                    "kind": kind or "miss",
-                    "leg": lane.leg.id,
-                    "direction": lane.direction,
-                    "obstacle_layer": layer,
-                    "obstacle": name,
-                    "ship_class": some,
-                    "draught_m": self._draught[some],
-                    "mass": mass[some],
-                    "mean_distance_m": distance[some] if kind else np.nan,
-                    "candidates": (lane.ships.count * share)[some] if kind else 0.0,
-                },
-            )
+def tally(
+    sailed: Sailed, shares: Floats, chart: Chart, options: Options, spots_by_class: bool
+) -> Iterator[Candidates | Detail]:
+    """`shares` is the share of each class that is a candidate at each stop."""
+    track, stops, ships = sailed.track, sailed.stops, sailed.track.lane.ships
+    part = np.searchsorted(track.bounds[1:-1], stops.distance)
+    beyond, size = stops.past > 0, len(chart.obstacles)
+    keys, key = np.unique_inverse((part * size + stops.obstacle) * 2 + beyond)
+    distance = np.where(beyond, stops.past, stops.distance - track.bounds[part])
+    mass, moment = by_row(key, sailed.mass), by_row(key, sailed.mass * distance[:, None])
+    candidates = shares * ships.count
+    per_year, weight = (
+        by_row(key, candidates),
+        candidates if spots_by_class else candidates.sum(axis=1),
+    )
+
+    labels = []  # the kind, the lane and the obstacle of each key, and then of the misses
+    hitting = np.zeros((len(track.lanes), len(ships)))
+    members = np.split(np.argsort(key, kind="stable"), np.cumsum(np.bincount(key))[:-1])
+    for row, (code, own) in enumerate(zip(keys.tolist(), members, strict=False)):
+        number, index = divmod(code // 2, size)
+        lane, obstacle = track.lanes[number], chart.obstacles[index]
+        kind = kind_of(obstacle.layer == "structures", code % 2)
+        labels.append((kind, lane.leg.id, lane.direction, obstacle.layer, obstacle.id))
+        hitting[number] += mass[row]
+        spots = Spots(weight[own], stops.begin[own], stops.end[own])
+        yield Candidates(kind, per_year[row], lane, obstacle=obstacle, spots=spots)
+    labels += [("miss", lane.leg.id, lane.direction, "", "") for lane in track.lanes]
+
+    missing = np.where(hitting < 1 - 1e-12, 1 - hitting, 0)
+    mass = np.vstack([mass, missing])
+    row, column = np.nonzero(mass)
+    names = ("kind", "leg", "direction", "obstacle_layer", "obstacle")
+    yield Detail(
+        "powered_shadows",
+        dict(zip(names, np.array(labels, object)[row].T, strict=True))
+        | {
+            "ship_class": column,
+            "draught_m": options.grounding_draught(ships)[column],
+            "mass": mass[row, column],
+            "mean_distance_m": np.vstack([moment, missing * np.nan])[row, column]
+            / mass[row, column],
+            "candidates": np.vstack([per_year, missing * 0])[row, column],
+        },
+    )
