@@ -49,6 +49,8 @@ def _axis(name: str) -> str | None:
     words = heading(name).split("_")
     if plain := [_PLAIN[word] for word in words if word in _PLAIN]:
         return plain[0] if len(plain) == 1 else None
+    if words[0] in ("e", "n") and re.fullmatch(r"m|utm\w*", "".join(words[1:2])):
+        return "x" if words[0] == "e" else "y"
     rest = [word for word in words if not _BESIDE.fullmatch(word)]
     return _SHORT.get(rest[0]) if len(rest) == 1 else None
 
@@ -84,7 +86,7 @@ def read_places(
             f"columns.lat. It has: {', '.join(rest[0].value)[:300]}.",
         )
     degrees = not projected and (known is not None or pairs[0][0] == "lon")
-    names = [_columns(axis, found[axis], rest[0]) for axis in pairs[0]]
+    names = [_columns(axis, found[axis], rest) for axis in pairs[0]]
     if degrees:
         names = [names[0] + _hemisphere(rest, {"E", "W"}), names[1] + _hemisphere(rest, {"N", "S"})]
     points = np.array([_point(row, names, degrees) for row in rest])
@@ -122,15 +124,20 @@ def _drawn(row: Row, column: str) -> BaseGeometry | None:
         return parse_area(cell.text())
 
 
-def _columns(axis: str, names: list[str], row: Row) -> list[str]:
+def _columns(axis: str, names: list[str], rows: Sequence[Row]) -> list[str]:
     """The one column of an axis, or those of its degrees, minutes and seconds."""
     units = [re.findall(r"(?:^|_)(deg|min|sec)", heading(name)) for name in names]
     if units[:2] == [["deg"], ["min"]]:
         return names
     if axis in names:
         return [axis]
+    if len(names) > 1 and axis in ("lon", "lat"):  # perhaps the same angles in two notations
+        sides = "EW" if axis == "lon" else "NS"
+        angles = [[_angle(row, [name], sides) for name in names] for row in rows]
+        if np.ptp(angles, axis=1).max() * 111_000 <= _AGREE:
+            return [min(names, key=lambda name: bool(_MARKS.search(rows[0][name].text())))]
     if len(names) > 1:
-        raise row.error(
+        raise rows[0].error(
             f"the columns {' and '.join(map(repr, names))} both mean {axis}",
             f"Pick one in columns.{axis}.",
         )

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import islice
 from pathlib import Path
@@ -70,6 +71,9 @@ def read_table(
             written = [_with_unit(x, units.get(index, "")) for index, x in enumerate(written)]
         with located(path, f"line {lines[top][0]}"):
             header = match_columns(written, columns, renamed, required)
+            for name, times in Counter(header).items() if "lon" in columns else ():
+                if times > 1 and axis_of(name):
+                    raise InputError(f"there are two columns {name!r}", "Rename or remove one.")
     body = [
         (number, row)
         for number, row in lines[top + (2 if units else 1) :]

@@ -89,6 +89,7 @@ def sexagesimal(angle, form, side):
     [
         ([["Layout rev B"], [], ["WTG", "Easting (m)", "Northing (m)"]], UTM),
         ([["Turbine ID", "X [m] UTM31N", "Y [m] UTM31N"]], UTM),
+        ([["Name", "E (m)", "N (m)"]], UTM),
         ([["Name", "POINT_X", "POINT_Y"]], UTM),
         ([["ID", "East", "North"], [None, "[m]", "[m]"]], UTM),
         ([["ID", "x_m", "y_m"], [None, "m", "m"]], UTM),
@@ -124,6 +125,7 @@ def test_degrees_and_minutes(plan, form, mark):
         "lat,lon\n-33 30,-0 15\n-33 45,-0 30",
         "Lat (S),Lon (W)\n33.5,0.25\n33.75,0.5",
         "Lat deg,Lat min,Lat NS,Lon deg,Lon min,Lon EW\n33,30,S,0,15,W\n33,45,S,0,30,W",
+        "Lat DM,Lon DM,Lat DD,Lon DD\n33°30.01'S,0°15'W,-33.5,-0.25\n33°45'S,0°30'W,-33.75,-0.5",
         "lat;lon\n-33.500;-0.250\n-33.750;-0.500",
     ],
 )
@@ -140,6 +142,8 @@ def test_south_and_west(plan, text):
         ("lat,lon\n56°72'N,3°59'E", "not a position in degrees"),
         ("Lat (ED50),Lon (ED50)\n56.9,4", "does not say its CRS"),
         ("X ED50,Y ED50,X ETRS89,Y ETRS89\n1,2,3,4", r"both mean x. Pick one in columns\.x"),
+        ("X (m),Y (m),X (m),Y (m)\n1,2,3,4", "there are two columns 'X"),
+        ("Lat DD,Lat DM,lon\n56.9,56°50'N,4", "both mean lat"),
         ("id,Size x,Size y\na,4,4", "there is no geometry"),
     ],
 )
