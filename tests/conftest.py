@@ -90,5 +90,6 @@ def follow(cli, tmp_path, monkeypatch):
 
 @pytest.fixture
 def strait(cli):
-    quick = ["--set", "models.drifting.hull=false", "--set", "models.powered.hull=false"]
+    off = ("drifting.hull", "drifting.rose_sectors", "powered.hull")
+    quick = [f"--set=models.{option}=false" for option in off]
     assert cli("convert", ROOT / "examples/strait/study.toml", "strait.gpkg", *quick).status == 0

@@ -34,8 +34,37 @@ def test_the_guide_to_pipelines(follow):
     base, variants = summary["totals"], summary["variants"]
     assert variants["piloted"]["head_on"] == close(base["head_on"] / 3)
     assert variants["platform"]["drifting_allision"] > base["drifting_allision"]
-    assert variants["no_ferry"]["crossing"] < base["crossing"]
+    assert (
+        variants["wide_platform"]["drifting_allision"] > variants["platform"]["drifting_allision"]
+    )
+    assert variants["slow_8"]["overtaking"] < variants["slow_12"]["overtaking"] < base["overtaking"]
+    assert Path("seasons/periods.csv").exists()
     assert Path("comparison/difference.gpkg").exists()
+
+
+def test_the_page_on_assessments(follow, strait):
+    summary = follow("assessment.md")
+    assert summary["impact"]["structures"].keys() == {"north tower", "south tower"}
+    assert (
+        summary["variants"]["with_tug"]["drifting_grounding"]
+        < summary["totals"]["drifting_grounding"]
+    )
+    assert "bridge,today," in Path("results/cases_by_group.csv").read_text()
+
+
+def test_the_guide_to_sections_and_rescues(follow, strait):
+    summary = follow("guides/extending.md")
+    lines = [len(Path(x).read_text().splitlines()) for x in ("draughts.py", "lifeboat.py")]
+    assert lines[0] < 40 and lines[1] < 30
+    groundings = sum(x for kind, x in summary["totals"].items() if "grounding" in kind)
+    table = np.loadtxt("results/draughts.csv", delimiter=",", skiprows=1)
+    assert table[:, 1].sum() == close(groundings)
+    assert "ships with at least this draught" in Path("results/report.html").read_text("utf-8")
+    usual = summary["totals"]["drifting_grounding"]
+    assert usual / 2 < summary["variants"]["lifeboat"]["drifting_grounding"] < usual
+    everywhere = {"rescues": [{"use": "lifeboat", "lon": 4.1, "lat": 57.06, "radius_m": 1e6}]}
+    halved = omrat.run("strait.gpkg", settings=everywhere, plugin_files=["lifeboat.py"])
+    assert halved.totals["drifting_grounding"] == close(usual / 2, 0.002)
 
 
 def test_the_study_page(follow, strait):
@@ -87,7 +116,7 @@ def test_every_hook_has_a_working_example(follow, cli, install):
 
 
 def test_the_reference_is_current():
-    made = runpy.run_path(str(DOCS / "make_reference.py"))
+    made = runpy.run_path(str(ROOT / "scripts" / "make_reference.py"))
     assert made["PAGE"].read_text("utf-8") == made["text"]()
 
 

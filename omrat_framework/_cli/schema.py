@@ -72,12 +72,13 @@ def study_schema(plugins: Plugins) -> dict[str, Any]:
         "format_version": {"type": "integer", "maximum": STUDY_VERSION},
         "title": {"type": "string"},
         "plugins": schema_of(PluginSettings),
+        "steps": _uses(plugins.all(Step), whole=True),
         "variants": _each(_references(sections) | inherit | variant),
     }
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "An omrat-framework study",
-        **_table(study | _references(sections)),
+        **_table(_references(sections) | study),
         "definitions": sections,
     }
 
@@ -106,13 +107,13 @@ def _switched(record: Record) -> dict[str, Any]:
     return {"description": record.help, **_table(properties)}
 
 
-def _uses(records: Mapping[str, Record]) -> dict[str, Any]:
-    """A list of entries, or changes to earlier ones. A sweep may supply a required option."""
+def _uses(records: Mapping[str, Record], whole: bool = False) -> dict[str, Any]:
+    """A list of entries, or changes to earlier ones. Unless `whole`, a sweep may fill gaps."""
     entries = []
     for name, record in records.items():
         use = {"use": {"const": name, "description": record.help}}
-        entries.append(
-            _table(schema_of(record.options)["properties"] | use) | {"required": ["use"]}
-        )
+        table = schema_of(record.options)
+        required = ["use", *(table.get("required", []) if whole else [])]
+        entries.append(_table(table["properties"] | use) | {"required": required})
     changes = {"type": "object", "additionalProperties": {"type": "object"}}
     return {"anyOf": [{"type": "array", "items": {"anyOf": entries or [False]}}, changes]}

@@ -12,7 +12,7 @@ from omrat_framework._contract.describe import describe, options_of
 from omrat_framework._scenario.gaps import Estimates
 from omrat_framework._study.loading import PluginSettings, ScenarioSettings
 
-PAGE = Path(__file__).with_name("reference.md")
+PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
 CORE = {
     "[scenario]": ScenarioSettings,
     "[ships]": Estimates,
@@ -48,7 +48,7 @@ def table(options: Iterable[dict[str, Any]]) -> Iterator[str]:
 
 
 def lines() -> Iterator[str]:
-    yield "# Reference\n\nThe options of the core and the built-in plugins."
+    yield "# Reference\n\nThis page lists every option of the core and of the built-in plugins."
     for title, options in CORE.items():
         yield f"\n## {title}\n"
         yield from table(options_of(options))
