@@ -23,8 +23,10 @@ from omrat_framework._scenario.gis import (
 )
 from omrat_framework._scenario.gis_legs import LEGS, read_legs
 from omrat_framework._scenario.gis_ships import TRAFFIC, read_ships
+from omrat_framework._scenario.soundings import CONTOURS, interpolate_depths
 
 __all__ = [
+    "CONTOURS",
     "COVERAGE",
     "LEGS",
     "TRAFFIC",
@@ -41,6 +43,7 @@ __all__ = [
     "has_geometry",
     "heading",
     "identity",
+    "interpolate_depths",
     "known_names",
     "list_layers",
     "match_columns",
