@@ -186,11 +186,15 @@ class Chart:
         found: list[Ints] = []
         for first in range(0, len(windows), step := 200_000 // (len(near) + 1) + 1):
             some = slice(first, first + step)
-            centre = (self._centre[near] - origin[some, None]) @ axes[some]
-            half = self._half[near] @ np.abs(axes[some])
-            half[..., 1] += widen[some, None]
-            inside = (centre + half >= low[some, None]) & (centre - half <= high[some, None])
-            kept = inside[..., 0] & inside[..., 1] & np.array(only[some])[:, self._owner[near]]
+            kept = np.array(only[some])[:, self._owner[near]]
+            for axis, margin in ((0, 0), (1, widen[some, None])):
+                direction = axes[some, axis]
+                centre = (
+                    direction @ self._centre[near].T - np.vecdot(direction, origin[some])[:, None]
+                )
+                half = np.abs(direction) @ self._half[near].T + margin
+                kept &= centre + half >= low[some, axis, None]
+                kept &= centre - half <= high[some, axis, None]
             found += [near[row] for row in kept]
         return found
 

@@ -107,10 +107,10 @@ class View:
         some = np.flatnonzero(
             (self._high > offsets.min(initial=np.inf)) & (self._low <= offsets.max(initial=-np.inf))
         )
+        some = some[_may_hold(offsets, self._low[some], self._high[some])]
         first, stop = (np.searchsorted(offsets, side[some]) for side in (self._low, self._high))
-        cut = np.flatnonzero(stop > first)
-        item, line = ranges(first[cut], stop[cut])
-        edges, shape, (near, far) = self._edges[some[cut]], self._shape[some[cut]], self.ahead
+        item, line = ranges(first, stop)
+        edges, shape, (near, far) = self._edges[some], self._shape[some], self.ahead
         x, y = self._rings.x[edges], self._rings.y[edges]
         slope = (self._rings.x[edges + 1] - x) / (self._rings.y[edges + 1] - y)
         x = np.clip(x[item] + (offsets[line] - y[item]) * slope[item], near, far)
@@ -213,3 +213,18 @@ class Profile:
         while len(searching := searching[depth[following[searching]] >= depth[searching]]):
             following[searching] = following[following[searching]]
         return following[:-1]
+
+
+def _may_hold(offsets: Floats, low: Floats, high: Floats) -> Ints:
+    """The ranges that may hold an offset. Most edges are short and fall between two lines, and
+    counting the lines in the cells of an even grid shows that sooner than a search does."""
+    cells = 4 * len(low)
+    if len(low) < 4 * len(offsets) or offsets[0] == offsets[-1]:
+        return np.arange(len(low))
+
+    def cell(y: Floats) -> Ints:
+        place = (y - offsets[0]) * (cells / (offsets[-1] - offsets[0]))
+        return np.clip(place, 0, cells).astype(np.intp)
+
+    before = np.cumsum(np.bincount(cell(offsets) + 1, minlength=cells + 2))
+    return np.flatnonzero(before[cell(high) + 1] > before[cell(low)])

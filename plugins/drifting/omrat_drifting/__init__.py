@@ -78,6 +78,7 @@ def omrat_accident_models() -> Iterator[AccidentModel]:
         kinds=KINDS,
         compute_many=compute_many,
         varies=VARIES,
+        proportional=True,
         options=Options,
         units=units,
         compute=compute,

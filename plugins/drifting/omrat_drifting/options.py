@@ -7,7 +7,7 @@ import attrs
 
 from omrat_drifting import equations
 from omrat_drifting.repair import Lognormal, Repair
-from omrat_drifting.rose import spread
+from omrat_drifting.rose import bare, spread
 from omrat_framework import InputError, Lane, option
 from omrat_framework.geometry import Floats, HazardOptions
 from omrat_framework.reading import folded
@@ -81,8 +81,8 @@ class Options(HazardOptions):
 
         With `rose_sectors`, these bearings fill the sectors and are at most `step_deg` apart.
         """
-        bearings, shares, _ = spread(self.shares(), step_deg if self.rose_sectors else None)
-        return sorted(zip(bearings.tolist(), shares.tolist(), strict=True))
+        found = spread(self.shares(), step_deg) if self.rose_sectors else bare(self.shares())
+        return sorted(zip(found.bearing.tolist(), found.share.tolist(), strict=True))
 
     def rate(self, ship_type: str, group: str) -> float:
         """Blackouts a ship-year. A rate for the type beats one for its group."""

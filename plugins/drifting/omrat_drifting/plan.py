@@ -12,12 +12,10 @@ import shapely
 
 from omrat_drifting.fleet import Fleet
 from omrat_drifting.options import Options
-from omrat_drifting.rose import spread
+from omrat_drifting.rose import Directions, bare, spread
 from omrat_drifting.starts import Lanes
 from omrat_framework import Scenario
 from omrat_framework.geometry import Flags, Floats, Ints, stack, take
-
-_GOLDEN = (5**0.5 - 1) / 2
 
 
 class Detailing(NamedTuple):
@@ -26,15 +24,17 @@ class Detailing(NamedTuple):
     lengths: int  # at most; a class between two of them is shared between both
     directions: int  # in a full circle, shared among the silhouettes
     least_directions: int  # for each silhouette
-    effort: float  # on the corners and sides of obstacles
+    strips: int  # in the even grid that each sheet starts from
+    effort: float  # on the corners and sides of obstacles; with none, only structures are aimed at
 
 
-_BEARINGS = Detailing(lengths=16, directions=0, least_directions=0, effort=1)
+_BEARINGS = Detailing(lengths=16, directions=0, least_directions=0, strips=32, effort=1)
 # Shoals are wide, and change slowly with the direction. A turbine is narrow and hides behind
 # others, so it needs many more directions, though only the few lines that pass through it.
-_SECTORS_FOR_SHOALS = Detailing(lengths=5, directions=72, least_directions=32, effort=0.2)
-_SECTORS_FOR_POINTS = Detailing(lengths=1, directions=720, least_directions=360, effort=0)
-_SECTORS_FOR_HULLS = Detailing(lengths=9, directions=360, least_directions=48, effort=0)
+_SHOALS = Detailing(lengths=5, directions=64, least_directions=24, strips=16, effort=0.2)
+_POINTS = Detailing(lengths=1, directions=720, least_directions=360, strips=16, effort=0)
+_HULLS = Detailing(lengths=9, directions=360, least_directions=40, strips=16, effort=0)
+_NARROW = 200.0  # metres; where all structures are wider, fewer directions do
 
 
 class Silhouette(NamedTuple):
@@ -55,8 +55,9 @@ class Round(NamedTuple):
 
     sheets: Ints
     counted: Flags  # for each obstacle, and for open water
-    effort: float
-    farthest: Floats  # for each sheet, the greatest x that is worth scanning
+    detailing: Detailing
+    ahead: Floats  # for each sheet, the range of x that is worth scanning
+    abeam: Floats  # and of y
 
 
 class Plan:
@@ -80,39 +81,57 @@ class Plan:
         if not options.rose_sectors:
             self._add_round(_BEARINGS, solid | shoals)
         else:
-            self._add_round(_SECTORS_FOR_SHOALS, shoals)
+            self._add_round(_SHOALS, shoals)
             if near.any():
-                self._add_round(_SECTORS_FOR_HULLS if options.hull else _SECTORS_FOR_POINTS, solid)
+                self._add_round(self._for_structures(), solid)
         self.sheets = stack(self._sheets)
+
+    def _for_structures(self) -> Detailing:
+        detailing = _HULLS if self._options.hull else _POINTS
+        shapes = [self._chart.obstacles[x].geometry for x in np.flatnonzero(self._structures)]
+        narrowest = 2 * shapely.minimum_bounding_radius(shapely.get_parts(shapes)).min()
+        fewer = np.clip(_NARROW / narrowest, 1 / 5, 1)
+        return detailing._replace(
+            directions=round(fewer * detailing.directions),
+            least_directions=max(
+                round(fewer * detailing.least_directions), _SHOALS.least_directions
+            ),
+        )
 
     def _add_round(self, detailing: Detailing, counted: Flags) -> None:
         first = len(self.silhouettes)
         self.silhouettes += self._silhouettes(detailing.lengths)
-        own = self.silhouettes[first:]
-        # A long ship is likelier to strike, so its silhouette gets more of the directions.
-        weight = np.array([np.vdot(x.classes, self._fleet.blackouts) * (x.widen + 10) for x in own])
-        count = np.maximum(detailing.directions * weight / (weight.sum() or 1), 1)
-        parts = []
-        for number, directions in enumerate(np.maximum(count, detailing.least_directions)):
-            step = 360 / directions if self._options.rose_sectors else None
-            # Each silhouette looks between the directions of the others.
-            bearing, *rest = spread(self._options.shares(), step, (0.5 + number * _GOLDEN) % 1)
-            angle = np.arctan2(*self._north) + np.radians(bearing)
-            heading = np.column_stack([np.sin(angle), np.cos(angle)])
-            parts.append(Sheets(heading, *rest, np.full(len(bearing), first + number)))
-        sheets = stack(parts)
-        farthest = self._farthest_structure(sheets.heading)
-        clear = np.isneginf(farthest)
+        bearing, share, sector, group = self._directions(detailing, self.silhouettes[first:])
+        angle = np.arctan2(*self._north) + np.radians(bearing)
+        sheets = Sheets(
+            np.column_stack([np.sin(angle), np.cos(angle)]), share, sector, first + group
+        )
+        ahead, abeam = self._lanes.limits(sheets.heading)
+        ahead += (-1, self._options.reach_m + 1)
+        farthest, port, starboard = self._structures_within(sheets.heading, ahead, abeam)
+        needed, clear = np.ones(len(farthest), bool), np.isneginf(farthest)
         if not detailing.effort:
-            sheets, farthest = take(sheets, ~clear), farthest[~clear]
-        else:
-            if not self._options.rose_sectors:  # with no structure in sight, one sheet serves all
-                plain = sheets._replace(silhouette=np.where(clear, 0, sheets.silhouette))
-                sheets = take(plain, ~clear | (sheets.silhouette == first))
-            farthest = np.full(len(sheets.share), np.inf)
-        numbers = sum(len(x.share) for x in self._sheets) + np.arange(len(farthest))
-        self._sheets.append(sheets)
-        self.rounds.append(Round(numbers, counted, detailing.effort, farthest))
+            needed, ahead[:, 1] = ~clear, np.minimum(ahead[:, 1], farthest)
+            abeam = np.clip(abeam, port[:, None], starboard[:, None])
+        elif not self._options.rose_sectors:  # with no structure in sight, one sheet serves all
+            needed = ~clear | (sheets.silhouette == first)
+            sheets.silhouette[clear] = 0
+        numbers = sum(len(x.share) for x in self._sheets) + np.arange(needed.sum())
+        self._sheets.append(take(sheets, needed))
+        self.rounds.append(Round(numbers, counted, detailing, ahead[needed], abeam[needed]))
+
+    def _directions(self, detailing: Detailing, silhouettes: list[Silhouette]) -> Directions:
+        if not self._options.rose_sectors:
+            return bare(self._options.shares(), len(silhouettes))
+        weight = np.array([np.vdot(x.classes, self._fleet.blackouts) for x in silhouettes]) + 1e-200
+        if not detailing.effort:  # a longer ship is likelier to strike
+            weight *= [x.widen + 5 for x in silhouettes]
+        count = np.maximum(detailing.directions * weight / weight.sum(), detailing.least_directions)
+        # Rows of turbines often follow a bearing. A quarter of a step off it, their shadows are
+        # neither counted in full nor stepped over.
+        return spread(
+            self._options.shares(), 360 / count, weight, 0.5 if detailing.effort else 0.25
+        )
 
     def _silhouettes(self, most: int) -> list[Silhouette]:
         found, length = [], self._fleet.length
@@ -130,11 +149,11 @@ class Plan:
                 found += [Silhouette(in_the_way, each / 2, part)] if part.any() else []
         return found
 
-    def _farthest_structure(self, heading: Floats) -> Floats:
-        """For each heading, the x beyond which no structure can be hit, or minus infinity."""
-        ahead, abeam = self._lanes.limits(heading)
+    def _structures_within(self, heading: Floats, ahead: Floats, abeam: Floats) -> Floats:
+        """For each window, the greatest x and the least and greatest y of the structures in it."""
         x, y = self._centre @ heading.T, self._centre @ (heading[:, ::-1] * (1, -1)).T
-        radius = self._radius[:, None]
+        radius = self._radius[:, None] + 1
         seen = (y + radius >= abeam[:, 0]) & (y - radius <= abeam[:, 1])
-        seen &= (x + radius >= ahead[:, 0]) & (x - radius <= ahead[:, 1] + self._options.reach_m)
-        return np.asarray(np.where(seen, x + radius + 1, -np.inf).max(axis=0, initial=-np.inf))
+        seen &= (x + radius >= ahead[:, 0]) & (x - radius <= ahead[:, 1])
+        limits = [np.max(v + radius, axis=0, where=seen, initial=-np.inf) for v in (x, -y, y)]
+        return np.array(limits) * [[1], [-1], [1]]

@@ -10,7 +10,6 @@ from omrat_drifting.plan import Round
 from omrat_drifting.starts import Starts
 from omrat_framework.geometry import Flags, Floats, View, add_up
 
-_EVEN_STRIPS = 40
 # For structures, shoals for all ships, shoals for some, and anchorages, so that none crowds out
 # another. Specks of anchorage lie beside wide ones, and so matter little.
 _EFFORTS = (1, 1, 0.5, 0.03)
@@ -20,12 +19,12 @@ def first_strips(
     view: View, starts: Starts, fleet: Fleet, adrift: StillAdrift, each: Round
 ) -> tuple[Floats, Callable[[Floats, Floats], Flags]]:
     """The edges of the strips, and a test for those that can find anything."""
-    edges, sides = starts.edges(_EVEN_STRIPS), view.sides(each.counted)
+    edges, sides = starts.edges(each.detailing.strips), view.sides(each.counted)
 
     def wanted(low: Floats, high: Floats) -> Flags:
         return _overlap(low, high, sides) & _overlap(low, high, starts.sides())
 
-    if not each.effort:
+    if not each.detailing.effort:
         return np.append(edges, sides), wanted
 
     traffic = starts.crossings(edges[:-1], edges[1:])
@@ -46,7 +45,7 @@ def first_strips(
     middle = np.array([0.7 * first + 0.3 * last, 0.3 * first + 0.7 * last])
     family = np.searchsorted([-1e300, fleet.draught.min(), fleet.draught.max()], view.depth)
     marks = [
-        view.landmarks(edges, family == number, remoteness, effort * each.effort, weight)
+        view.landmarks(edges, family == number, remoteness, effort * each.detailing.effort, weight)
         for number, effort in enumerate(_EFFORTS)
     ]
     return np.concatenate([edges, *marks]), wanted

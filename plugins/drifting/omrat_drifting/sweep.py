@@ -62,12 +62,8 @@ class Sweep:
         """What is found, for some of the sheets at a time."""
         for each in self._plan.rounds:
             heading = self.sheets.heading[each.sheets]
-            ahead, abeam = self.lanes.limits(heading)
-            ahead[:, 0] -= 1
-            ahead[:, 1] = np.minimum(ahead[:, 1] + self.options.reach_m + 1, each.farthest)
-            windows = [
-                Window(self.lanes.origin, *x) for x in zip(heading, ahead, abeam, strict=True)
-            ]
+            limits = zip(heading, each.ahead, each.abeam, strict=True)
+            windows = [Window(self.lanes.origin, *x) for x in limits]
             seen = [self._plan.silhouettes[x] for x in self.sheets.silhouette[each.sheets]]
             only, widen = [x.in_the_way for x in seen], np.array([x.widen for x in seen])
             for some, view, shift in self.chart.views(windows, only, widen) if seen else ():
