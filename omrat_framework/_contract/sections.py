@@ -115,7 +115,8 @@ class Section:
     A part may also be several charts by name, of which the reader sees the first and can choose
     another. `text` introduces the parts, and `warning` is shown so that the reader cannot miss it.
     `headline` is a sentence for the summary at the top of the report. `covers` names plain entries
-    of the analysis that the report then need not show as well.
+    of the analysis that the report then need not show as well. `attached` names tables of which
+    the report only says in which file they are.
     """
 
     title: str
@@ -124,6 +125,12 @@ class Section:
     warning: str = attrs.field(default="", kw_only=True)
     headline: str = attrs.field(default="", kw_only=True)
     covers: tuple[str, ...] = attrs.field(default=(), converter=_keys, kw_only=True)
+    attached: tuple[str, ...] = attrs.field(default=(), converter=_keys, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        for name in self.attached:
+            if not isinstance(self.parts.get(name), Table):
+                raise ValueError(f"{name!r} is attached, but it is not a table among the parts")
 
 
 def as_section(name: str, value: Section | Exhibit) -> Section:

@@ -80,15 +80,45 @@ def test_long_tables_are_cut_and_wide_ones_fit_the_page(shown):
             "wide": Table({"kind": ["Powered grounding, Category II", "x" * 150, "c"]} | wide),
         }
     )
-    assert len(rows(page, "long")) == 61 and len(rows(page, "whole")) == 101
+    assert len(rows(page, "long")) == 41 and len(rows(page, "whole")) == 101
     assert (
-        "first 60 of 5,000 rows. All are in long.csv" in page.locator("#section-long").inner_text()
+        "first 40 of 5,000 rows. All are in long.csv" in page.locator("#section-long").inner_text()
     )
     headings = page.locator("#section-wide th").all_inner_texts()
     assert [x.lower() for x in headings if x != "Kind"] == list(wide)
     assert headings.count("Kind") == page.locator("#section-wide table").count() > 1
     page.emulate_media(media="print")
     assert page.evaluate("document.body.scrollWidth <= document.body.clientWidth")
+
+
+def test_a_cut_comes_after_a_whole_group_and_attached_tables_are_only_named(shown, tmp_path):
+    table = Table({"pier": np.repeat(list("abcd"), 15), "case": "x", "size": 1, "none": np.nan})
+    page = shown(
+        {
+            "piers": Section(
+                "Piers", {"piers": table, "raw": table}, attached="raw", headline="Fine."
+            )
+        }
+    )
+    found = rows(page, "piers")
+    assert found[0] == ["Pier", "Case", "Size"]
+    assert [row[0] for row in found[1:]] == ["a", *[""] * 14, "b", *[""] * 14]
+    assert "see raw.csv" in page.inner_text("#section-piers") and (tmp_path / "raw.csv").exists()
+    assert "Fine." in page.inner_text("#summary")
+
+
+def test_what_only_a_later_variant_finds_is_printed_too(opened):
+    analysis = Analysis("extra", run=lambda: {"extra": Table({"size": [7]}, title="Extra")})
+    variants = {"first": {"causation": {"adjustments": ["pilot"]}}, "second": {"extra": {}}}
+    plugins = Plugins(extra=[plugin(analyses=[analysis])])
+    settings = {"variants": variants}
+    page = opened(
+        omrat.run(
+            testing.example(), models=["collision"], settings=settings, plugins=plugins, report=True
+        )
+    )
+    assert "Extra in the variant second" in page.inner_text("#further")
+    assert "With the adjustment pilot" in page.inner_text("#variants")
 
 
 def test_plain_entries_become_tables(shown):
@@ -106,7 +136,7 @@ def test_plain_entries_become_tables(shown):
     )
     assert rows(page, "count") == [["Value"], ["3"]]
     assert rows(page, "records") == [["name", "size", "extra"], ["a", "1.5", ""], ["b", "", "1, 2"]]
-    assert ["east", "3", "4"] in rows(page, "nested") and ["59", "59"] in rows(page, "nested")
+    assert ["east", "3", "4"] in rows(page, "nested") and ["39", "39"] in rows(page, "nested")
     assert "All are in summary.json" in page.locator("#section-nested").inner_text()
 
 

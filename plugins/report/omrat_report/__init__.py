@@ -15,7 +15,7 @@ class Options:
     vertices: int = option(
         80_000, help="Simplify the chart to about this many vertices.", minimum=1000
     )
-    rows: int = option(60, help="Cut longer tables after this many rows.", minimum=1)
+    rows: int = option(40, help="Cut longer tables after this many rows.", minimum=1)
     variants: tuple[str, ...] = option(
         (), help="The variants that get pages of their own in print. By default, the first."
     )

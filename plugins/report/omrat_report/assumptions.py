@@ -15,9 +15,38 @@ _NUMBERED = re.compile(r"(.*)s\.\d+ \((\w+)\)")
 
 def by_section(results: Results) -> dict[str, list[Any]]:
     sections: dict[str, list[Any]] = defaultdict(list)
+    inputs = results.provenance["inputs"]
     for item in results.assumptions:
-        sections[item.section].append(item)
+        # The reader has no use for the folders on the analyst's machine.
+        file = isinstance(item.value, str) and PurePath(item.value).as_posix() in inputs
+        sections[item.section].append(
+            item._replace(value=PurePath(item.value).name) if file else item
+        )
     return dict(sections)
+
+
+def listed(results: Results) -> dict[str, list[Any]]:
+    """The settings of the base case, and of the models and analyses that only variants have."""
+    sections = by_section(results)
+    known = set(sections)
+    for name, variant in results.variants.items():
+        for section, items in by_section(variant).items():
+            if section not in known and not _NUMBERED.fullmatch(section):
+                known.add(section)
+                sections[f"{section}, in {name}"] = items
+    return sections
+
+
+def lineage(differences: Mapping[str, list[str]]) -> Iterator[tuple[str, list[str]]]:
+    """Each variant's differences, told from the earlier variant that has the most of them."""
+    earlier: dict[str, set[str]] = {}
+    for name, lines in differences.items():
+        within = [other for other, known in earlier.items() if known and known <= set(lines)]
+        if parent := max(within, key=lambda other: len(earlier[other]), default=""):
+            yield name, [f"As {parent}", *(x for x in lines if x not in earlier[parent])]
+        else:
+            yield name, lines
+        earlier[name] = set(lines)
 
 
 def borrowed(results: Results) -> dict[str, str]:
@@ -51,9 +80,11 @@ def differences(base: Results, variant: Results) -> Iterator[str]:
     if periods(variant) != periods(base):
         yield f"Periods: {periods(variant) or 'none'}"
     known = base.provenance["inputs"]
-    if files := [PurePath(x).name for x in variant.provenance["inputs"] if x not in known]:
+    settings = list(_settings(by_section(base), by_section(variant)))
+    files = [PurePath(x).name for x in variant.provenance["inputs"] if x not in known]
+    if files := [name for name in files if not any(name in line for line in settings)]:
         yield f"Reads {', '.join(files)}"
-    yield from _settings(by_section(base), by_section(variant))
+    yield from settings
     yield from _causation(base, variant)
 
 
@@ -63,12 +94,12 @@ def _method(results: Results) -> str:
 
 
 def _settings(base: Mapping[str, list[Any]], variant: Mapping[str, list[Any]]) -> Iterator[str]:
-    def listed(items: Iterable[Any]) -> str:
+    def told(items: Iterable[Any]) -> str:
         return ", ".join(f"{item.name} = {setting(item.value)}" for item in items)
 
     def steps(sections: Mapping[str, list[Any]]) -> list[str]:
         return [
-            f"{match[1]} {match[2]}: {listed(x for x in items if x.set_in)}".removesuffix(": ")
+            f"{match[1]} {match[2]}: {told(x for x in items if x.set_in)}".removesuffix(": ")
             for section, items in sections.items()
             if (match := _NUMBERED.fullmatch(section))
         ]
@@ -84,13 +115,13 @@ def _settings(base: Mapping[str, list[Any]], variant: Mapping[str, list[Any]]) -
         if _NUMBERED.fullmatch(section):
             continue
         if section not in base or section not in variant:
-            yield f"{'With' if section in variant else 'Without'} {section}"
+            yield f"{'With' if section in variant else 'Without'} [{section}]"
         before = {item.name: item.value for item in base.get(section, ())}
         own = variant.get(section, ())
         if changed := [
             x for x in own if (x.value != before[x.name] if x.name in before else x.set_in)
         ]:
-            yield f"{section}: {listed(changed)}"
+            yield f"{section}: {told(changed)}"
 
 
 def _causation(base: Results, variant: Results) -> Iterator[str]:

@@ -36,7 +36,7 @@ def report(results: Results, legs: int, vertices: int, rows: int, variants: Sequ
     runs = {"": results, **results.variants}
     featured = [name for name in variants if name in results.variants] or [*results.variants][:1]
     atlas, sections = Atlas([run.scenario for run in runs.values()], vertices), Sections(rows)
-    cases = [
+    cases: list[dict[str, Any]] = [
         {
             "name": name,
             "results": run,
@@ -49,6 +49,12 @@ def report(results: Results, legs: int, vertices: int, rows: int, variants: Sequ
     data = atlas.data() | Panels(results, legs, atlas.bands).data()
     data |= _hot_spots(runs, featured, atlas)
     data |= {"cases": [name or BASE for name in runs], "charts": sections.charts}
+    printed = [0, *(list(runs).index(name) for name in featured)]
+    # For each sort of section, the first case that has it. Those that are printed come first.
+    firsts: dict[str, Any] = {}
+    for case in (*(cases[number] for number in printed), *cases):
+        for section in case["sections"]:
+            firsts.setdefault(section.key, (case, section))
     warnings = list(_warnings(runs))
     warnings += [
         f"outputs.report.variants names {name!r}, which is no variant. {suggest(name, runs)}"
@@ -62,7 +68,9 @@ def report(results: Results, legs: int, vertices: int, rows: int, variants: Sequ
         title=results.title,
         results=results,
         cases=cases,
-        featured=[list(runs).index(name) for name in featured],
+        featured=printed[1:],
+        headlines=[(case, x) for case, x in firsts.values() if x.headline],
+        further=[(case, x) for case, x in firsts.values() if case["name"] not in ("", *featured)],
         warnings=warnings,
         sample=results.scenario.attributes.get("traffic_sample"),
         periods=assumptions.periods(results),
@@ -70,7 +78,8 @@ def report(results: Results, legs: int, vertices: int, rows: int, variants: Sequ
         borrowed=assumptions.borrowed(results),
         traffic=list(inventory.traffic(results.scenario, rows, results)),
         arithmetic=tables.drift_arithmetic(results),
-        assumptions=assumptions.by_section(results),
+        assumptions=assumptions.listed(results),
+        lineage=list(assumptions.lineage({x["name"]: x["differences"] for x in cases[1:]})),
     )
 
 

@@ -1,6 +1,6 @@
 """The plain entries of an analysis, which may be any JSON, as tables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from omrat_framework import Table
@@ -41,7 +41,7 @@ def _list(items: list[Any], title: str) -> Iterator[Table]:
         yield from tables_of({str(n): item for n, item in enumerate(items, 1)}, title)
 
 
-def _columns(records: list[Mapping[str, Any]]) -> dict[str, list[Any]]:
+def _columns(records: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
     keys = dict.fromkeys(key for record in records for key in record)
     return {key: [record.get(key) for record in records] for key in keys}
 

@@ -99,9 +99,10 @@ def _spots(figure: Figure, axes: Axes, results: Results, kinds: list[str]) -> li
             LineCollection(list(map(shapely.get_coordinates, lines)), capstyle="round", **style)
         )
         tiny = shapely.centroid(lines[shapely.length(lines) < 150])
-        axes.scatter(*shapely.get_coordinates(tiny).T, 6 + 14 * strength, colour, lw=0, zorder=2)
-        points = shapely.get_coordinates(shapes[own & (sorts == "waypoints")])
-        axes.scatter(*points.T, 25 + 70 * strength, colour, edgecolors="white", zorder=2.5)
+        x, y = shapely.get_coordinates(tiny).T
+        axes.scatter(x, y, 6 + 14 * strength, colour, lw=0, zorder=2)
+        x, y = shapely.get_coordinates(shapes[own & (sorts == "waypoints")]).T
+        axes.scatter(x, y, 25 + 70 * strength, colour, edgecolors="white", zorder=2.5)
     limits = 10.0 ** (lowest + np.arange(len(_HEAT) + 1))
     colours = ScalarMappable(BoundaryNorm(limits, len(_HEAT)), ListedColormap(_HEAT))
     figure.colorbar(

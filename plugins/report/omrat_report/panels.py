@@ -33,9 +33,11 @@ class Panels:
 
     def data(self) -> dict[str, Any]:
         risk = accidents(self._results, self._results.by_leg)
+        powered = list(self._powered())
+        hit = any(each["hits"] for lane in powered for each in lane["powered"]["classes"])
         return {
             "traffic": [part for route in self._routes for part in self._traffic(route, risk)],
-            "powered": list(self._powered()),
+            "powered": powered if hit else [],
             "drift": self._drift(),
         }
 

@@ -40,7 +40,7 @@ class Bands:
         pieces = []
         for lanes in (route.lanes("forward"), route.lanes("reverse")):
             ends = {
-                lane: lane.points([[0], [lane.length]], self.edges(lane))
+                lane: lane.points([[0.0], [lane.length]], self.edges(lane))
                 for lane in lanes
                 if lane.flow.has_traffic
             }
@@ -185,12 +185,21 @@ def _features(scenario: Scenario, names: Names, sheet: Sheet) -> list[dict[str, 
     ]
 
 
+def _inside(area: Any) -> Any:
+    """Places for a name: in the whole area, in its northern third and in its southern third."""
+    west, south, east, north = area.bounds
+    third = (north - south) / 3
+    parts = shapely.box(west, [south, north - third, south], east, [north, north, south + third])
+    return shapely.point_on_surface(shapely.intersection(area, parts))
+
+
 def _areas(scenario: Scenario, sheet: Sheet) -> list[dict[str, Any]]:
     return [
         {
             "name": area.id,
             "path": sheet.path(area.geometry.simplify(2)),
             "at": sheet.line(area.geometry.representative_point())[0],
+            "marks": sheet.line(_inside(area.geometry)) if len(scenario.area_traffic) < 50 else [],
             "ships": short(area.ships.count.sum(), 3)[0],
             "density": short(area.density.sum() * 1e6, 3)[0],
         }

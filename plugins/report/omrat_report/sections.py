@@ -31,6 +31,7 @@ class Shown(NamedTuple):
     text: str
     warning: str = ""
     headline: str = ""
+    files: Sequence[tuple[str, str]] = ()  # titles and names
 
 
 class Sections:
@@ -52,9 +53,15 @@ class Sections:
                 if isinstance(part, Table)
                 else self._chart(part if isinstance(part, Mapping) else {"": part})
                 for name, part in section.parts.items()
-                if part != {}
+                if part != {} and name not in section.attached
             ]
-            yield Shown(key, section.title, parts, section.text, section.warning, section.headline)
+            files = [
+                (table.title or wording.heading(name), f"{folder}{name}.csv")
+                for name, table in section.parts.items()
+                if isinstance(table, Table) and name in section.attached
+            ]
+            words = (section.text, section.warning, section.headline)
+            yield Shown(key, section.title, parts, *words, files)
         covered = {key for section in results.sections.values() for key in section.covers}
         for key, value in results.analyses.items():
             if key not in covered:

@@ -68,7 +68,7 @@ class HotSpots:
         self._numbers: dict[int, int] = {}
         found = [self._gather(run, sheet) for run, sheet in zip(runs, sheets, strict=True)]
         size = len(self._owners)
-        self._values = [
+        self._values: list[dict[str, Any]] = [
             {kind: np.bincount(at, x, size) for kind, (at, x) in each.items()} for each in found
         ]
         outline = np.array([place.sort == "stretches" for place in self._index], bool)

@@ -49,6 +49,12 @@ def worst(results: Results) -> dict[str, list[dict[str, Any]]]:
             if totals[place]
         ]
 
+    def on(layers: str | tuple[str, ...], wanted: bool = True) -> ByKind:
+        return {
+            kind: {key: x for key, x in sums.items() if key.startswith(layers) == wanted}
+            for kind, sums in results.by_obstacle.items()
+        }
+
     by_type: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for (kind, traffic), values in results.by_ship_class.items():
         for ship_type, value in zip(traffic.ships.type, values.tolist(), strict=True):
@@ -56,7 +62,9 @@ def worst(results: Results) -> dict[str, list[dict[str, Any]]]:
     return {
         "Routes": ranked(results.by_route, names.route),
         "Waypoints": ranked(results.by_waypoint, names.waypoint),
-        "Obstacles": ranked(results.by_obstacle, names.obstacle),
+        "Structures": ranked(on("structures/"), names.obstacle),
+        "Land and shoals": ranked(on("depths/"), names.obstacle),
+        "Other obstacles": ranked(on(("structures/", "depths/"), False), names.obstacle),
         "Ship types": ranked(by_type),
         "Areas": ranked(results.by_area),
     }

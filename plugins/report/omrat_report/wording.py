@@ -14,6 +14,7 @@ def scientific(value: float) -> str:
     if not value:
         return "0"
     digits, power = f"{value:.2e}".split("e")
+    digits = digits.replace("-", "\N{MINUS SIGN}")
     raised = str(int(power)).translate(_RAISED)
     return f"{digits}\N{MULTIPLICATION SIGN}10{raised}" if int(power) else digits
 

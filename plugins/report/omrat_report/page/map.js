@@ -81,7 +81,7 @@ function depthAt(chart, [x, y]) {
 /** The names of the busiest routes and of the areas, each where it hides the least. */
 function nameLabels({ routes, areas, structures }, [xs, ys], scale) {
   const busiest = [...routes].sort((a, b) => b.ships * b.length - a.ships * a.length).filter((x) => x.length / 1000 > 25 * scale);
-  const named = [...busiest.map((x) => [x.id, x.marks, INK]), ...(areas.length > FEW_AREAS ? [] : areas.map((x) => [x.name, [x.at], OFF_ROUTE]))];
+  const named = [...busiest.map((x) => [x.id, x.marks, INK]), ...(areas.length > FEW_AREAS ? [] : areas.map((x) => [x.name, x.marks, OFF_ROUTE]))];
   const placed = [];
   for (const [name, marks, color] of named) {
     const text = name.length > 28 ? `${name.slice(0, 27)}…` : name, half = (3.3 * text.length + 4) * scale;

@@ -83,6 +83,7 @@ function showDetail(chosen) {
       markers(own.map((ray) => [km(ray), (ray.from + ray.to) / 2]), safe(lane.powered.obstacles[obstacle]), { color, size: 4 }),
     );
   }
+  traces.push(markers([[0, 0]], [""], { opacity: 0 }));  // keeps the axes if no ray hits
   const shown = rays.filter((ray) => main.some((hit) => hit.obstacle === ray.obstacle));
   const range = [most([lane.offsets.at(-1), ...shown.map((ray) => ray.to)]), least([lane.offsets[0], ...shown.map((ray) => ray.from)])];
   const turn = lane.length / 1000;

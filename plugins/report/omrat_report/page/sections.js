@@ -4,10 +4,17 @@ const DASHES = ["solid", "dash", "dot"];
 const colourAt = (index) => PALETTE[index % PALETTE.length];
 
 /** An axis for these values. Very small and very large ones are written as in the tables. */
-function valueAxis({ title, log }, all) {
+function valueAxis({ title, log }, all, fromZero) {
   const values = all.filter((x) => x !== null && (!log || x > 0)), top = most(values.map(Math.abs));
-  const scale = log ? { type: "log", dtick: top / least(values) > 1e12 ? null : top / least(values) > 30 ? 1 : "D2" } : { type: "linear" };
+  const scale = log ? { type: "log", dtick: top / least(values) > 1e12 ? null : top / least(values) > 30 ? 1 : "D2" } : { type: "linear", rangemode: fromZero ? "tozero" : "normal" };
   const plain = top < 1e6 && (log ? least(values) : top) >= 0.01;
+  if (!log && !plain && top > 0 && (fromZero || most(values) - least(values) > top / 10)) {
+    const low = fromZero ? Math.min(least(values), 0) : least(values), high = fromZero ? Math.max(most(values), 0) : most(values);
+    const power = 10 ** Math.floor(Math.log10((high - low) / 4));
+    const step = power * [5, 2, 1].find((x) => x * power <= (high - low) / 3.99);
+    scale.tickvals = Array.from({ length: 14 }, (_, i) => (Math.floor(low / step) + i) * step);
+    scale.ticktext = scale.tickvals.map((x) => sci(x).replace(/\.?0+×/, "×"));
+  }
   return axis(safe(title), { ...scale, exponentformat: plain ? "none" : "power", minexponent: 1 });
 }
 
@@ -22,7 +29,7 @@ function drawCurves(_, { curves, levels, x, y }) {
     name: safe(name), showlegend: true, line: { color: INK, width: 1.2, dash: ["dash", "dot", "dashdot"][index % 3] },
   }));
   const ys = [...curves.flatMap((c) => c.y), ...levels.map(([, level]) => level)];
-  return [[...traces, ...marks], { xaxis: valueAxis(x, xs), yaxis: valueAxis(y, ys) }];
+  return [[...traces, ...marks], { xaxis: valueAxis(x, xs), yaxis: valueAxis(y, ys, true) }];
 }
 
 function drawBars(plot, { bars, labels, base, x }) {
@@ -41,7 +48,7 @@ function drawBars(plot, { bars, labels, base, x }) {
   const ticktext = labels.map((label) => safe(label.length > 50 ? `${label.slice(0, 49)}…` : label));
   return [traces, {
     barmode: "overlay",
-    xaxis: valueAxis(x, bars.flatMap((bar) => [...bar.values, ...bar.range.flat()])),
+    xaxis: valueAxis(x, bars.flatMap((bar) => [...bar.values, ...bar.range.flat()]), !base),
     yaxis: axis("", { tickvals: labels.map((_, i) => i), ticktext, range: [labels.length - 0.5, -0.5], showgrid: false, zeroline: false, ticklabelstandoff: 6 }),
     shapes: base && !x.log ? [{ type: "line", x0: base, x1: base, yref: "paper", y0: 0, y1: 1, line: { color: INK, width: 1 } }] : [],
   }];
@@ -53,10 +60,11 @@ function showChart(frame) {
   const chart = choices[select.value], series = chart.curves || chart.bars;
   frame.querySelector("h3").textContent = chart.title === frame.dataset.under ? "" : chart.title;
   frame.querySelector("figcaption").textContent = chart.note;
+  select.parentNode.classList.toggle("said", chart.title.includes(chart.name));
   plot.style.height = "";
   const [traces, layout] = (chart.curves ? drawCurves : drawBars)(plot, chart);
   const legend = { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" };
-  draw(plot, traces, { ...layout, legend, height: plot.clientHeight, showlegend: series.length > 1 || Boolean(chart.curves && (series[0]?.name || chart.levels.length)) });
+  draw(plot, traces, { ...layout, legend, height: plot.clientHeight, showlegend: series.length > 1 || Boolean(chart.curves && (!chart.y.title.startsWith(series[0]?.name ?? "") || chart.levels.length)) });
 }
 
 const drawCharts = (within) => within.querySelectorAll("[data-chart]").forEach(showChart);

@@ -22,7 +22,7 @@ const kindChoices = ({ kinds }) => [["", "All accidents"], ...DATA.kinds.filter(
 const topDecade = (cases, kind) => most(cases.map((found) => most([...valuesOf(found, kind).values()].map(decade))));
 
 /** Draws each spot in the colour of its class, with the strongest on top, and a colour bar. */
-function drawSpots(id, scene, spots, leftOut, { colours, classOf, strength, ticks, title }) {
+function drawSpots(id, scene, spots, leftOut, { colours, classOf, strength, ticks, title, frame }) {
   const traces = [], onWater = [];
   const order = colours.map((_, index) => index).sort((a, b) => strength(a) - strength(b));
   const text = (spot) => `${safe(spot.name)}<br>${sci(spot.value)} a year`;
@@ -53,7 +53,7 @@ function drawSpots(id, scene, spots, leftOut, { colours, classOf, strength, tick
     traces: () => traces,
     onWater,
     right: 80,
-    extent: [...HOME, ...spots.filter((spot) => Math.abs(spot.value) > top / 30).map((spot) => spot.line[0])],
+    extent: frame((share) => spots.filter((spot) => Math.abs(spot.value) > share * top).flatMap((spot) => spot.line)),
     notes: spots.length ? [] : [{ xref: "paper", yref: "paper", x: 0.5, y: 0.97, text: "Nothing to show", showarrow: false, bgcolor: "#fff" }],
     key: [onWater.length && ["Areas have a paler shade of their colour."], leftOut && [`The ${figure(leftOut)} smallest hot spots are not drawn.`]],
   });
@@ -68,6 +68,7 @@ function showSpots(id, index) {
     strength: (n) => (n / (HEAT.length - 1)) ** 2,
     ticks: HEAT.slice(1).map((_, n) => `10${raised(lowest + n + 1)}`),
     title: "Per year",
+    frame: (above) => [...HOME, ...above(1 / 30)],
   });
 }
 
@@ -80,5 +81,7 @@ function showChange(id, index) {
     strength: (n) => (Math.abs(n - 2.5) - 0.5) / 2,
     ticks: [`−10${raised(top)}`, `−10${raised(top - 1)}`, "0", `+10${raised(top - 1)}`, `+10${raised(top)}`],
     title: "Change<br>per year",
+    // Close in on what changes, with three kilometres of its surroundings.
+    frame: (above) => (above(0).length ? above(1 / 100).flatMap(([x, y]) => [[x - 3, y - 3], [x + 3, y + 3]]) : HOME),
   });
 }

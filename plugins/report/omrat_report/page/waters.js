@@ -29,7 +29,7 @@ function showWaters() {
   const density = (n) => figure(10 ** (top - CROWDS.length + 1 + n));
   // The chart and the structures too, as far as they lie near the traffic.
   const spans = [0, 1].map((i) => [least(HOME.map((p) => p[i])), most(HOME.map((p) => p[i]))]);
-  const room = Math.max(most(spans.map(([low, high]) => high - low)) / 3, 5);
+  const room = Math.max(most(spans.map(([low, high]) => high - low)) / 8, 4);
   const near = (point) => point.map((x, i) => Math.min(Math.max(x, spans[i][0] - room), spans[i][1] + room));
   drawMap("waters", scene, {
     water: waterFor(draught),
