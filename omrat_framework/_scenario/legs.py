@@ -21,7 +21,7 @@ def _number(value: float | None) -> float | None:
     return None if value is None else float(value)
 
 
-def _check_lateral(_: object, __: object, lateral: object) -> None:
+def _check_lateral(_: object, __: object, lateral: Lateral | None) -> None:
     if not isinstance(lateral, Lateral | None):
         raise TypeError(
             f"A flow's lateral must be a Lateral, not {type(lateral).__name__}. "

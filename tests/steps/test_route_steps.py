@@ -127,6 +127,24 @@ def test_a_zone_at_the_missed_turn_helps_and_one_at_the_other_end_does_not():
     assert near[kind] == close(0.16 * math.exp(-per_knot / 8), rel=1e-3)
 
 
+@pytest.mark.parametrize("routes", [True, False])
+def test_the_cuts_of_a_zone_add_no_risk(routes):
+    both = leg(forward=ships(knots=[10, 16]), reverse=ships(knots=16), mean=100)
+    base = scenario(both, shoal("bank", 300, 2500, 900, 7200), structure("pile", -9, 7300, 9, 7320))
+    slowed = after(base, {"use": "speed_limit", **limit(base, 3000, 7000, 15.999)}).scenario
+    settings = {"models.powered.routes": routes, "models.collision.routes": routes}
+    assert len(slowed.legs) == 3
+    assert totals(slowed, **settings) == close(totals(base, **settings), rel=0.005)
+
+
+def test_the_settings_of_a_flow_outlast_a_cut():
+    base = scenario(leg(forward=ships(knots=16)), shoal("land", -3000, 10_100, 3000, 12_000))
+    slowed = after(base, {"use": "speed_limit", **limit(base, 3000, 7000)}).scenario
+    berth = {"models.powered.flows": [{"leg": "1", "reach_m": 0}]}
+    kind = "powered_grounding_cat2"
+    assert totals(slowed)[kind] > 0 == totals(slowed, **berth)[kind]
+
+
 def test_a_zone_over_one_lane_leaves_the_other_and_one_along_a_lane_is_announced():
     base = scenario(leg(forward=ships(knots=16), reverse=ships(knots=16), mean=600))
     step = {"use": "speed_limit", "limit_knots": 8}
