@@ -56,7 +56,7 @@ def ring_sides(
     depends on it. Among the many rings of one depth band, those missed and those met even out.
     """
     ring = np.flatnonzero(chosen)
-    sides, owner = rings.sides()[:, ring], rings.owner[ring]
+    sides, owner = rings.limits(rings.y)[:, ring], rings.owner[ring]
     x = rings.x[np.searchsorted(rings.ring, ring)]
     y = np.clip(sides.mean(axis=0), edges[0], edges[-1])
     alone, strips = rings.siblings[owner] <= _FEW_RINGS, np.searchsorted(edges, sides)

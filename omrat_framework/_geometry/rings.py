@@ -76,10 +76,10 @@ class Rings(NamedTuple):
             self.siblings,
         )
 
-    def sides(self) -> Floats:
-        """(2, rings): the least and the greatest y of each ring."""
+    def limits(self, values: Floats) -> Floats:
+        """(2, rings): the least and the greatest of the values at each ring's vertices."""
         first = np.searchsorted(self.ring, np.arange(len(self.owner)))
-        return np.array([np.minimum.reduceat(self.y, first), np.maximum.reduceat(self.y, first)])
+        return np.array([np.minimum.reduceat(values, first), np.maximum.reduceat(values, first)])
 
 
 def _in_order(owner: Ints, shape: Ints) -> Ints:

@@ -97,9 +97,10 @@ class View:
         nearest = nearest_corners(x, y, edges, remoteness, weight, effort / self._windows)
         return np.concatenate([nearest, sides[(sides > edges[0]) & (sides < edges[-1])]])
 
-    def sides(self, only: Flags) -> Floats:
-        """(2, rings): the least and the greatest y of each ring of the obstacles `only` marks."""
-        return self._rings.sides()[:, only[self._rings.owner]]
+    def boxes(self, only: Flags) -> tuple[Floats, Floats]:
+        """The ranges of x and of y, (2, rings) each, of the rings of the obstacles `only` marks."""
+        rings, chosen = self._rings, only[self._rings.owner]
+        return rings.limits(rings.x)[:, chosen], rings.limits(rings.y)[:, chosen]
 
     def scan(self, offsets: Floats) -> "Profile":
         """What lies on the lines at these rising values of y."""

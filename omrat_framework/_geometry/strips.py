@@ -70,7 +70,8 @@ def integrate_strips(
         allowed = np.maximum(tolerance * values.sum(axis=1), negligible)[:, None]
         rough = (_surprise(low[live], high[live], values) > allowed).any(axis=0)
         if amounts and passes_left > _PASSES - 2:
-            rough |= _heavy(*map(np.concatenate, zip(*amounts, strict=True)), final)[live]
+            strip, obstacle, amount = map(np.concatenate, zip(*amounts, strict=True))
+            rough |= _heavy(strip, obstacle, amount, final)[live]
         split = live[rough & (high[live] - low[live] > _PARTS * _THINNEST)]
         if not len(split):
             break

@@ -7,24 +7,29 @@ import numpy as np
 from omrat_framework import Lateral, Mixture
 from omrat_framework.geometry import Floats, Ints, ranges, subdivide
 
+_TAIL = 1e-3
 _CELLS = 48  # between two knots; the density is straight within each
 
 
 class Offsets:
     """The distributions are laid end to end on one axis, each both as it is and mirrored.
 
-    `zero[lane, mirrored]` is the place on that axis of the lane's offset 0.
+    `zero[lane, mirrored]` is the place on that axis of the lane's offset 0. `bulk` has the two
+    offsets between which nearly all of each lane's ships sail.
     """
 
     def __init__(self, laterals: Sequence[Lateral]) -> None:
         keys = [x if isinstance(x, Mixture) else id(x) for x in laterals]
         distinct = dict(zip(keys, laterals, strict=True))
-        tables, knots, zeros, own_knots, end = [], [], [], [], 0.0
+        tables, knots, zeros, own_knots, bulks, end = [], [], [], [], [], 0.0
         for lateral in distinct.values():
             own_knots.append(own := lateral.knots())
             nodes = np.unique(np.append(subdivide(own, _CELLS), (own[0] - 1, own[-1] + 1)))
             edges = subdivide(nodes, 2)
             halves = lateral.mass(edges[:-1], edges[1:])
+            bulks.append(
+                edges[np.searchsorted(np.cumsum(halves), (_TAIL, 1 - _TAIL)) + np.arange(2)]
+            )
             for sign in (1, -1):
                 zeros.append(zero := end - (sign * nodes).min())
                 tables.append(_table(zero + sign * nodes[::sign], halves[::sign]))
@@ -35,6 +40,7 @@ class Offsets:
         number = {key: number for number, key in enumerate(distinct)}
         self.zero: Floats = np.reshape(zeros, (-1, 2))[[number[key] for key in keys]]
         self.knots = [own_knots[number[key]] for key in keys]
+        self.bulk: Floats = np.array(bulks)[[number[key] for key in keys]]
 
     def cumulative(self, place: Floats) -> Floats:
         """The share of ships below each place. Past the median it is less 1, so that both tails

@@ -24,16 +24,17 @@ class Detailing(NamedTuple):
     lengths: int  # at most; a class between two of them is shared between both
     directions: int  # in a full circle, shared among the silhouettes
     least_directions: int  # for each silhouette
+    most_directions: int
     strips: int  # in the even grid that each sheet starts from
     effort: float  # on the corners and sides of obstacles; with none, only structures are aimed at
 
 
-_BEARINGS = Detailing(lengths=16, directions=0, least_directions=0, strips=32, effort=1)
+_BEARINGS = Detailing(16, 0, 0, 0, strips=32, effort=1)
 # Shoals are wide, and change slowly with the direction. A turbine is narrow and hides behind
 # others, so it needs many more directions, though only the few lines that pass through it.
-_SHOALS = Detailing(lengths=5, directions=64, least_directions=24, strips=16, effort=0.2)
-_POINTS = Detailing(lengths=1, directions=720, least_directions=360, strips=16, effort=0)
-_HULLS = Detailing(lengths=9, directions=360, least_directions=40, strips=16, effort=0)
+_SHOALS = Detailing(5, 64, 24, 64, strips=16, effort=0.2)
+_POINTS = Detailing(1, 1440, 360, 720, strips=16, effort=0)
+_HULLS = Detailing(7, 1200, 100, 720, strips=16, effort=0)
 _NARROW = 200.0  # metres; where all structures are wider, fewer directions do
 
 
@@ -91,12 +92,10 @@ class Plan:
         shapes = [self._chart.obstacles[x].geometry for x in np.flatnonzero(self._structures)]
         narrowest = 2 * shapely.minimum_bounding_radius(shapely.get_parts(shapes)).min()
         fewer = np.clip(_NARROW / narrowest, 1 / 5, 1)
-        return detailing._replace(
-            directions=round(fewer * detailing.directions),
-            least_directions=max(
-                round(fewer * detailing.least_directions), _SHOALS.least_directions
-            ),
+        total, least, most = (
+            max(round(fewer * x), _SHOALS.least_directions) for x in detailing[1:4]
         )
+        return detailing._replace(directions=total, least_directions=least, most_directions=most)
 
     def _add_round(self, detailing: Detailing, counted: Flags) -> None:
         first = len(self.silhouettes)
@@ -127,6 +126,7 @@ class Plan:
         if not detailing.effort:  # a longer ship is likelier to strike
             weight *= [x.widen + 5 for x in silhouettes]
         count = np.maximum(detailing.directions * weight / weight.sum(), detailing.least_directions)
+        count = np.minimum(count, detailing.most_directions)
         # Rows of turbines often follow a bearing. A quarter of a step off it, their shadows are
         # neither counted in full nor stepped over.
         return spread(

@@ -84,10 +84,14 @@ class Starts:
         """(2, sheets * lanes): the least and the greatest y of each lane on each sheet."""
         return self._sides.reshape(2, -1)
 
-    def edges(self, even_strips: int) -> Floats:
-        """Strip edges that follow the traffic: an even grid, and the lanes' knots at their ends."""
-        lanes, (along, across, _, y) = self._lanes, self._turned
+    def even_edges(self, strips: int) -> Floats:
+        """The edges of even strips across the lanes of each sheet."""
         low, high = self._sides[0].min(axis=1), self._sides[1].max(axis=1)
+        return np.linspace(low, high, strips + 1).ravel()
+
+    def knots(self) -> Floats:
+        """The y of the knots at both ends of each lane, where the traffic changes quickly."""
+        lanes, (along, across, _, y) = self._lanes, self._turned
         lane = np.repeat(np.arange(len(lanes.length)), [len(x) for x in lanes.offsets.knots])
         half = np.abs(across * lanes.length / 2)
         # For drift straight across a lane, all of its knots fall on one line.
@@ -102,10 +106,11 @@ class Starts:
             fine = np.maximum(np.abs(along) * gap / 2, 1e-2)[:, lane]
             cell = 2.0 ** np.floor(np.log2(fine))
             marks = np.round(marks / cell) * cell
-        return np.unique(np.append(marks, np.linspace(low, high, even_strips + 1)))
+        return marks.ravel()
 
-    def crossings(self, low: Floats, high: Floats) -> Segments:
-        """Where the line down the middle of each strip crosses each lane, in order of line."""
+    def crossings(self, low: Floats, high: Floats, bulk: bool = False) -> Segments:
+        """Where the line down the middle of each strip crosses each lane, in order of line.
+        With `bulk`, the lanes' thin tails are left out."""
         lanes, middle = self._lanes, (low + high) / 2
         frame, line = ranges(*np.searchsorted(middle, self.sides()))
         order = np.argsort(line, kind="stable")
@@ -115,7 +120,8 @@ class Starts:
         y, length, width = middle[line] - self._shift[sheet], lanes.length[lane], (high - low)[line]
         centre, half = x0 + across * (y - y0) / along, length / 2 / np.abs(along)
         on_leg = x0 - along * (y - y0) / across  # the x at which z is 0
-        port, starboard = (on_leg + side[lane] / across for side in lanes.sides.T)
+        sides = lanes.offsets.bulk if bulk else lanes.sides
+        port, starboard = (on_leg + side[lane] / across for side in sides.T)
         begin = np.maximum(centre - half, np.minimum(port, starboard))
         end = np.maximum(np.minimum(centre + half, np.maximum(port, starboard)), begin)
         slope = np.abs(across)

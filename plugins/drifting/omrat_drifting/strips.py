@@ -8,7 +8,7 @@ from omrat_drifting.adrift import StillAdrift
 from omrat_drifting.fleet import Fleet
 from omrat_drifting.plan import Round
 from omrat_drifting.starts import Starts
-from omrat_framework.geometry import Flags, Floats, View, add_up
+from omrat_framework.geometry import Flags, Floats, View, add_up, ranges
 
 # For structures, shoals for all ships, shoals for some, and anchorages, so that none crowds out
 # another. Specks of anchorage lie beside wide ones, and so matter little.
@@ -19,14 +19,15 @@ def first_strips(
     view: View, starts: Starts, fleet: Fleet, adrift: StillAdrift, each: Round
 ) -> tuple[Floats, Callable[[Floats, Floats], Flags]]:
     """The edges of the strips, and a test for those that can find anything."""
-    edges, sides = starts.edges(each.detailing.strips), view.sides(each.counted)
+    edges, (ahead, sides) = starts.even_edges(each.detailing.strips), view.boxes(each.counted)
 
     def wanted(low: Floats, high: Floats) -> Flags:
         return _overlap(low, high, sides) & _overlap(low, high, starts.sides())
 
     if not each.detailing.effort:
-        return np.append(edges, sides), wanted
+        return np.append(edges, _sides_in_sight(ahead, sides, starts)), wanted
 
+    edges = np.union1d(edges, starts.knots())
     traffic = starts.crossings(edges[:-1], edges[1:])
     blackouts = fleet.blackouts.sum(axis=1)[traffic.lane] * traffic.share / traffic.width
     density = add_up(traffic.line + 1, blackouts, len(edges) + 1)
@@ -49,6 +50,17 @@ def first_strips(
         for number, effort in enumerate(_EFFORTS)
     ]
     return np.concatenate([edges, *marks]), wanted
+
+
+def _sides_in_sight(ahead: Floats, sides: Floats, starts: Starts) -> Floats:
+    """The sides of structures, less those that another structure hides from nearly all ships."""
+    order = np.argsort(sides, axis=None)
+    y, front = sides.ravel()[order], np.tile(ahead[0], 2)[order]
+    traffic, last = starts.crossings(y, y, bulk=True), np.full(len(y), -np.inf)
+    np.maximum.at(last, traffic.line, np.where(traffic.end > traffic.begin, traffic.end, -np.inf))
+    other, side = ranges(np.searchsorted(y, sides[0], "right"), np.searchsorted(y, sides[1]))
+    hides = (last[side] < ahead[0, other]) & (ahead[1, other] < front[side])
+    return y[np.bincount(side[hides], minlength=len(y)) == 0]
 
 
 def _overlap(low: Floats, high: Floats, sides: Floats) -> Flags:
