@@ -166,3 +166,19 @@ def test_check_replaces_only_its_own_map(cli, tmp_path):
     status, _, err = cli("check", source, "--report")
     assert status == 2 and "check.html" in err
     assert (results / "check.html").read_text() == "My own notes"
+
+
+def test_a_small_change_all_over_is_on_the_map_of_the_change(opened):
+    settings = {"variants.growth.steps": [{"use": "scale_traffic", "factor": 1.03}]}
+    results = omrat.run(testing.example(), settings=settings, report=True)
+    shown = opened(results).evaluate("sum(spotsOf(DATA.changes[1], '').map((x) => x.value))")
+    assert shown == close(results.variants["growth"].accidents - results.accidents, rel=5e-3)
+
+
+def test_a_variant_in_another_crs_is_drawn_in_its_place():
+    from omrat_report.scenes import Atlas
+
+    base = testing.example()
+    data = Atlas([base, base.to_crs("EPSG:32634")], 1000).data()
+    one, other = ([x["at"] for x in data["parts"][scene["structures"]]] for scene in data["scenes"])
+    assert np.array(other) == pytest.approx(np.array(one), abs=0.005)

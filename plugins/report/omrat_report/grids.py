@@ -39,7 +39,7 @@ class Grid(NamedTuple):
     title: str
     note: str
     blocks: list[list[Column]]
-    groups: list[range]  # of rows; where there are several, each names its first cell once
+    groups: list[range]  # of rows that have the same first cell, or else all rows as one
     totals: set[int]  # the rows that stand out
 
 
@@ -60,7 +60,12 @@ def grid(table: Table, most: int, file: str = "") -> Grid:
     if cuts:
         notes += [f"These are the first {' and '.join(cuts)}.", file and f"All are in {file}."]
     totals = {row for x in columns[:leading] for row in range(rows) if _TOTAL.match(x.cells[row])}
+    totals = totals if len(totals) < rows else set()
     blocks = _blocks(columns[:leading], columns[leading:]) if columns else []
+    if leading == 2 and all(len(set(columns[0].cells[x.start : x.stop])) == 1 for x in groups):
+        starts = {group.start for group in groups}
+        once = [x if row in starts else "" for row, x in enumerate(columns[0].cells)]
+        blocks = [[first._replace(cells=once), *rest] for first, *rest in blocks]
     return Grid(table.title, " ".join(filter(None, notes)), blocks, groups, totals)
 
 

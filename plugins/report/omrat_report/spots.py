@@ -12,8 +12,8 @@ from omrat_report.names import Names
 from omrat_report.shapes import Sheet, short
 
 _NEGLIGIBLE = 1e-13
-# A smaller change than this can come from the rays falling differently.
-_NOISE_ON_OUTLINES, _NOISE_ELSEWHERE = 0.1, 0.002
+# Smaller changes than these can come from the rays falling differently.
+_NOISE_ON_STRETCH, _NOISE_ON_OBSTACLE, _NOISE_ELSEWHERE = 0.1, 0.01, 0.002
 
 
 class Place(NamedTuple):
@@ -71,8 +71,11 @@ class HotSpots:
         self._values: list[dict[str, Any]] = [
             {kind: np.bincount(at, x, size) for kind, (at, x) in each.items()} for each in found
         ]
-        outline = np.array([place.sort == "stretches" for place in self._index], bool)
-        self._noise = np.where(outline, _NOISE_ON_OUTLINES, _NOISE_ELSEWHERE)
+        self._zero = np.zeros(size)
+        self._outline = np.array([place.sort == "stretches" for place in self._index], bool)
+        # For each place, a number that the stretches of one obstacle share.
+        wholes: dict[Any, int] = {}
+        self._whole = np.array([wholes.setdefault(x[:2], len(wholes)) for x in self._index], int)
 
     def of(self, case: int, most: int) -> dict[str, Any]:
         """The `most` largest spots of a case."""
@@ -80,11 +83,16 @@ class HotSpots:
 
     def changes(self, case: int, most: int) -> dict[str, Any]:
         """The `most` largest changes from the first case."""
-        base, own, zero = self._values[0], self._values[case], 0 * self._noise
+        base, own = self._values[0], self._values[case]
         steps = {}
         for kind in {**base, **own}:
-            step = own.get(kind, zero) - base.get(kind, zero)
-            steps[kind] = np.where(np.abs(step) > self._noise * base.get(kind, zero), step, 0)
+            before = base.get(kind, self._zero)
+            step = own.get(kind, self._zero) - before
+            change, total = (np.bincount(self._whole, x)[self._whole] for x in (step, before))
+            # A small change on a stretch is real if its whole obstacle changes that way.
+            borne_out = np.sign(step) * change > _NOISE_ON_OBSTACLE * total
+            noise = np.where(self._outline & ~borne_out, _NOISE_ON_STRETCH, _NOISE_ELSEWHERE)
+            steps[kind] = np.where(np.abs(step) > noise * before, step, 0)
         return self._largest(steps, most)
 
     def _gather(self, results: Results, sheet: Sheet) -> dict[str, tuple[list[int], list[float]]]:
@@ -104,7 +112,7 @@ class HotSpots:
         """Places are ranked by their share of the largest of any kind, so every kind shows."""
         sizes = {kind: np.abs(x) * (np.abs(x) > _NEGLIGIBLE) for kind, x in values.items()}
         sizes = {kind: x for kind, x in sizes.items() if x.any()}
-        rank = np.max([0 * self._noise, *(x / x.max() for x in sizes.values())], axis=0)
+        rank = np.max([self._zero, *(x / x.max() for x in sizes.values())], axis=0)
         kept = np.sort(np.argsort(-rank, kind="stable")[:most])
         kinds = {}
         for kind, size in sizes.items():
