@@ -20,6 +20,7 @@ def tuned(arguments: Sequence[str]) -> Iterator[None]:
     # What the imports made lives to the end, so spare the collector from walking it again.
     gc.freeze()
     gc.set_threshold(50_000)
+    gc.enable()
     # Once it has freed a block this large, glibc keeps freed arrays for reuse.
     np.empty(30 * 2**20, np.uint8)
     if "run" in arguments[:1] and importlib.util.find_spec("pandas") and _only_ours(arguments):

@@ -4,9 +4,10 @@ import hashlib
 import os
 import pickle
 import sys
+import threading
 import types
-from collections.abc import Iterable, Mapping
-from functools import cache
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -21,6 +22,8 @@ from omrat_framework._reading.text import read_text
 
 GROUP = "omrat.plugins"
 R = TypeVar("R")
+_SELDOM = {"omrat_steps", "omrat_distribution_fitters", "omrat_commands", "omrat_rescues"}
+_registering = threading.Lock()
 
 
 class Origin(NamedTuple):
@@ -50,6 +53,7 @@ class Plugins:
         self.origins: list[Origin] = []
         self.broken: dict[Origin, str] = {}
         self._records: dict[type, dict[str, tuple[Any, Origin]]] = {s: {} for s in hooks.SORTS}
+        self._waiting: dict[str, list[tuple[Origin, Callable[[], Any]]]] = {}
         self._kinds: dict[str, tuple[Kind, Origin]] = {}
         points = sorted(
             importlib_metadata.entry_points(group=GROUP), key=lambda p: (p.name, p.value)
@@ -68,21 +72,21 @@ class Plugins:
         for path, source in self._sources.items():
             origin = Origin(path.stem, path.name, _digest(source))
             with blamed(str(origin)):
-                self._add(origin, _offers(_load_source(path, source)))
+                self._add(origin, _offers(_hooks(_load_source(path, source))))
         for plugin in extra:
             origin = Origin(getattr(plugin, "__name__", type(plugin).__name__), "in memory", "")
             with blamed(str(origin)):
-                self._add(origin, _offers(plugin))
+                self._add(origin, _offers(_hooks(plugin)))
 
     def all(self, sort: type[R]) -> Mapping[str, R]:
         """The records of one sort, such as `AccidentModel`, by name."""
-        return {name: record for name, (record, _) in sorted(self._records[sort].items())}
+        return {name: record for name, (record, _) in sorted(self._named(sort).items())}
 
     def get(self, sort: type[R], name: str) -> R:
         for known, record in self.all(sort).items():
             if folded(known) == folded(name):
                 return record
-        remedy = suggest(name, self._records[sort])
+        remedy = suggest(name, self._named(sort))
         if self.disabled:
             remedy += f" Switched off: {', '.join(self.disabled)}."
         for origin, reason in self.broken.items():
@@ -90,7 +94,7 @@ class Plugins:
         raise InputError(f"unknown {hooks.SORTS[sort][1]} {shown(name)}", remedy)
 
     def origin(self, record: Any) -> Origin:
-        return self._records[_sort_of(record)][record.name][1]
+        return self._named(_sort_of(record))[record.name][1]
 
     def pack(self, value: Any) -> bytes:
         """For executors: a pickle that any worker can load, since local plugins come along."""
@@ -111,9 +115,15 @@ class Plugins:
         """The kinds of every model, run or not."""
         return {name: kind for name, (kind, _) in self._kinds.items()}
 
+    def _named(self, sort: type) -> dict[str, tuple[Any, Origin]]:
+        hook = hooks.SORTS[sort][0]
+        for origin, function in self._waiting.pop(hook, ()):
+            self._file(origin, _offers({hook: function}))
+        return self._records[sort]
+
     def _put(self, model: AccidentModel) -> None:
         """Add a model under test, in place of an installed one of the same name."""
-        old, _ = self._records[AccidentModel].pop(model.name, (None, None))
+        old, _ = self._named(AccidentModel).pop(model.name, (None, None))
         for kind in old.kinds if old else ():
             del self._kinds[kind.name]
         self._add(Origin(model.name, "under test", ""), [model])
@@ -121,7 +131,12 @@ class Plugins:
     def _add_installed(self, point: importlib_metadata.EntryPoint) -> None:
         origin = Origin(point.name, *_distribution(cast(Any, point.dist)))
         try:
-            records = _offers(point.load())
+            found = _hooks(point.load())
+            if origin.distribution == "omrat-framework":
+                # Ours are known to work, so those that a run seldom needs are called when it does.
+                for name in found.keys() & _SELDOM:
+                    self._waiting.setdefault(name, []).append((origin, found.pop(name)))
+            records = _offers(found)
         except (Exception, SystemExit) as error:
             self.broken[origin] = f"{type(error).__name__}: {error}"
         else:
@@ -129,9 +144,12 @@ class Plugins:
 
     def _add(self, origin: Origin, records: list[Any]) -> None:
         self.origins.append(origin)
+        self._file(origin, records)
+
+    def _file(self, origin: Origin, records: list[Any]) -> None:
         for record in records:
             sort = _sort_of(record)
-            _claim(self._records[sort], record, origin, hooks.SORTS[sort][1])
+            _claim(self._named(sort), record, origin, hooks.SORTS[sort][1])
             for kind in record.kinds if isinstance(record, AccidentModel) else ():
                 _claim(self._kinds, kind, origin, "kind")
 
@@ -175,30 +193,50 @@ def _distribution(dist: Any) -> tuple[str, str]:
     return (dist.name, dist.version) if dist else ("", "")
 
 
-def _offers(plugin: object) -> list[Any]:
+@cache
+def _manager() -> pluggy.PluginManager:
     manager = pluggy.PluginManager("omrat")
     manager.add_hookspecs(hooks)
-    manager.register(plugin)
-    known = {hook for hook, _ in hooks.SORTS.values()}
-    callers = manager.get_hookcallers(plugin) or []
+    return manager
+
+
+def _hooks(plugin: object) -> dict[str, Callable[[], Any]]:
+    """The function that a plugin gives for each hook, once pluggy has checked them."""
+    known, found = {hook for hook, _ in hooks.SORTS.values()}, {}
+    with _registering:
+        manager = _manager()
+        try:
+            manager.register(plugin, "the one plugin")
+            callers = {x.name: x.get_hookimpls() for x in manager.get_hookcallers(plugin) or []}
+        finally:
+            manager.unregister(name="the one plugin")
     if not callers:
         raise ValueError("it implements no hook; mark each with @omrat_framework.hookimpl")
+    for name, implementations in callers.items():
+        if name in known:
+            found[name] = partial(_results_of, [x.function for x in implementations])
+        elif not all(implementation.optionalhook for implementation in implementations):
+            raise ValueError(f"unknown hook {name!r}. {suggest(name, known)}")
+    return found
+
+
+def _results_of(functions: list[Callable[[], Any]]) -> list[Any]:
+    return [result for function in reversed(functions) if (result := function()) is not None]
+
+
+def _offers(functions: Mapping[str, Callable[[], Any]]) -> list[Any]:
     records = []
-    for caller in callers:
-        if caller.name not in known:
-            if all(implementation.optionalhook for implementation in caller.get_hookimpls()):
-                continue
-            raise ValueError(f"unknown hook {caller.name!r}. {suggest(caller.name, known)}")
-        sorts = tuple(sort for sort, (hook, _) in hooks.SORTS.items() if hook == caller.name)
-        if not (results := caller()):
+    for name, function in functions.items():
+        sorts = tuple(sort for sort, (hook, _) in hooks.SORTS.items() if hook == name)
+        if not (results := function()):
             raise TypeError(
-                f"{caller.name} returned nothing. Put yield before each {sorts[0].__name__}, "
+                f"{name} returned nothing. Put yield before each {sorts[0].__name__}, "
                 "or return () if there is none"
             )
         for result in results:
             for record in [result] if isinstance(result, sorts) else result:
                 if not isinstance(record, sorts):
-                    raise TypeError(f"{caller.name} must yield {sorts[0].__name__} records")
+                    raise TypeError(f"{name} must yield {sorts[0].__name__} records")
                 records.append(record)
     return records
 

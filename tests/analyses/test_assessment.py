@@ -69,7 +69,13 @@ def test_pedersen_s_own_example():
 
 def test_the_design_size_is_the_greatest_that_is_reached_often_enough():
     sizes, often = np.array([5.0, 50, 20, 50]), np.array([1, 3e-5, 4e-5, 4e-5])
-    assert [design_size(sizes, often, x) for x in (1e-5, 7e-5, 1e-4, 1e-3, 2)] == [50, 50, 20, 5, 0]
+    assert [design_size(sizes, often, x) for x in (1e-5, 7e-5, 1e-4, 1e-3, 2)] == [
+        50,
+        50,
+        20,
+        5,
+        None,
+    ]
 
 
 def piers(*names):

@@ -1,6 +1,7 @@
 """Against a real scheduler and workers, all on this machine."""
 
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -145,3 +146,20 @@ def test_a_worker_with_another_version_is_named(cluster):
     study.plugins.installed = [x._replace(version="9.9") for x in study.plugins.installed[:1]]
     with pytest.raises(omrat.InputError, match=r"worker tcp://.* has ais .*, not 9\.9"):
         study.run(scheduler=cluster[0])
+
+
+def process_of(shared, item):
+    return os.getpid()
+
+
+def test_long_work_is_spread_unasked_unless_it_cannot_be_sent(monkeypatch):
+    for name, value in {"_PROBE": 0, "_worth_it": lambda: 0, "_cores": lambda: 2}.items():
+        monkeypatch.setattr(f"omrat_framework._engine.workers.{name}", value)
+
+    def where(shared, **how):
+        with omrat.Workers(omrat.Plugins(), **how) as workers:
+            found = dict(workers.map("a test", process_of, shared, range(4)))
+        return [found[n] == os.getpid() for n in range(4)]
+
+    assert where(None, eager=True) == [True, False, False, False]
+    assert where(lambda: 0, eager=True) == where(None, eager=True, jobs=1) == [True] * 4

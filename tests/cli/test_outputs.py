@@ -163,3 +163,33 @@ def test_compare_gives_the_change_by_kind_leg_and_obstacle(cli):
 
 def test_compare_needs_results(refused):
     assert "summary.json: cannot be read" in refused("compare", "a", "b")
+
+
+def test_rows_are_the_same_in_parts_and_can_be_summed_over_the_other_ship(tmp_path):
+    settings = {"causation.adjustments": ["passenger"], "outputs.csv.pairs": False}
+    results = omrat.run(testing.example(), settings=settings, models=["collision"], out=tmp_path)
+    parts = omrat.Table.stack(list(results.table_in_parts(4)))
+    assert list(parts.rows()) == list(results.table.rows())
+    keys = ("kind", "leg", "direction", "waypoint", "ship_type")
+    sums = dict.fromkeys(expected := results.table.sum("frequency", keys), 0)
+    for row in (rows := rows_of(tmp_path / "results.csv")):
+        sums[tuple(row[x] for x in keys)] += float(row["candidates"]) * float(
+            row["causation_factor"]
+        )
+    assert sums == close(expected) and {row["other_ship_type"] for row in rows} == {""}
+    assert {(x["ship_speed_knots"], x["ship_beam_m"], x["ship_draught_m"]) for x in rows} == {
+        ("11", "14", "5"),
+        ("18", "26", "6.5"),
+        ("14", "42", "13"),
+    }
+
+
+def test_a_file_too_long_for_a_spreadsheet_names_the_remedy(cli, monkeypatch):
+    monkeypatch.setattr("omrat_io_gpkg.flat_files._SPREADSHEET_ROWS", 10)
+    assert "Set outputs.csv.pairs = false" in cli("run", STRAIT).err
+
+
+def test_a_new_study_is_ready_to_run_and_replaces_nothing(cli, refused):
+    assert cli("new-study", "ours").status == 0
+    assert cli("run", "ours/study.toml", "--models", "collision").status == 0
+    assert "already there" in refused("new-study", "ours")

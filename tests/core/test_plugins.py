@@ -257,3 +257,58 @@ def test_option_bounds_hold_from_python_too():
 
     with pytest.raises(InputError, match="from 0 to 1"):
         Options(share=2)
+
+
+def forgetful(scenario):
+    omrat.Candidates("odd", 1.0)
+
+
+def test_a_forgotten_yield_is_named():
+    class Forgetful:
+        @omrat.hookimpl
+        def omrat_steps(self):
+            omrat.Step("odd", apply=lambda scenario: scenario)
+
+    with pytest.raises(
+        PluginError, match=r"omrat_steps returned nothing. Put yield before each Step"
+    ):
+        Plugins(extra=[Forgetful()])
+    odd = omrat.Kind("odd", causation=1, source="A test")
+    with pytest.raises(PluginError, match=r"'odd'.*Put yield before each Candidates"):
+        testing.run_model(
+            omrat.AccidentModel("odd", kinds=[odd], compute=forgetful), testing.example()
+        )
+
+
+def test_an_outside_step_may_not_take_the_name_of_a_built_in_one():
+    step = omrat.Step("scale_traffic", apply=lambda scenario: scenario)
+    with pytest.raises(InputError, match="comes from both"):
+        Plugins(extra=[plugin(steps=[step])])
+
+
+def test_candidates_in_an_area_and_on_a_point_are_selected_and_mapped():
+    def compute(scenario, needs):
+        (area,), (buoy,) = scenario.area_traffic, scenario.layer("buoys")
+        rate = needs["drifting"].options.blackout_rate
+        yield omrat.Candidates("odd", rate * area.ships.count, area, obstacle=buoy)
+
+    fleet = testing.ships([2, 3], type=["Trawler", "Yacht"], knots=[4, 6])
+    grounds = omrat.AreaTraffic("bank", shapely.box(0, 0, 900, 900), fleet)
+    scenario = testing.scenario(
+        testing.leg(), grounds, omrat.Feature("buoys", "b", shapely.Point(5, 5))
+    )
+    odd = omrat.Kind("odd", causation=0.1, source="A test")
+    model = omrat.AccidentModel("odd", kinds=[odd], compute=compute, borrows=["drifting"])
+    rule = omrat.Adjustment(name="watchful", divide_by=4, ship_types=["fishing"])
+    results = omrat.run(
+        scenario,
+        models=["odd"],
+        settings={"models.drifting.blackout_rate": 10},
+        causation=omrat.CausationTable(name="ours", source="A test", adjustments=[rule]),
+        plugins=Plugins(extra=[plugin(accident_models=[model])]),
+    )
+    assert results.table.sum("frequency", ("area", "ship_type", "ship_speed_knots")) == close(
+        {("bank", "Trawler", 4): 0.5, ("bank", "Yacht", 6): 3}
+    )
+    assert (results.by_leg, results.by_area["odd"]["bank"]) == ({}, close(3.5))
+    assert results.layers["stretches"]["odd"].sum() == close(3.5)

@@ -25,6 +25,7 @@ UNITS = {
     "change": "per year",
     "change_percent": "%",
 }
+_WORST = 12  # structures
 _SAME = 1e-9  # of a total; equal totals may have been added up in another order
 
 
@@ -43,17 +44,15 @@ def sections(base: Results, variants: Cases, options: CaseOptions) -> dict[str, 
         return {}
     cases = named_cases(base, variants)
     groups = _groups(cases, options)
-    parts: dict[str, Any] = {"cases": overview(cases)}
+    parts = {"cases": overview(cases), "kinds_across": _kinds_across(cases)}
+    long = {"cases_by_kind": by_kind(cases)}
     if groups:
-        parts["cases_by_group"] = by_group(cases, groups)
-    parts["cases_by_kind"] = by_kind(cases)
-    found = {"cases": Section("The cases side by side", parts)}
+        single = by_structure(cases)
+        parts |= {"cases_by_group": by_group(cases, groups), "cases_across": _cases_across(single)}
+        long["cases_by_structure"] = single
+    found = {"cases": Section("The cases side by side", parts | long, attached=list(long))}
     if charts := sweeps.charts(base, _swept(cases, groups)):
         found["sweeps"] = Section("Sweeps", charts)
-    if groups:
-        found["structures"] = Section(
-            "Single structures", {"cases_by_structure": by_structure(cases)}
-        )
     return found
 
 
@@ -72,19 +71,46 @@ def by_kind(cases: Cases) -> Table:
         for kind, label in _accident_kinds(cases).items()
         for row in _compared({name: x.totals.get(kind, math.nan) for name, x in cases.items()})
     ]
-    return Table.from_rows(
-        rows,
-        title="By kind of accident",
-        note="Kinds with no accidents in any case are left out. A kind is blank in a case that "
-        "does not count it.",
-        labels=LABELS,
-        units=UNITS,
+    title = "The return period and the change of each kind in each case"
+    return Table.from_rows(rows, title=title, labels=LABELS, units=UNITS)
+
+
+def _kinds_across(cases: Cases) -> Table:
+    kinds = _accident_kinds(cases)
+    columns = {kind: [x.totals.get(kind, math.nan) for x in cases.values()] for kind in kinds}
+    return Table(
+        {"case": list(cases), **columns},
+        title="The frequency of each kind of accident",
+        note="Kinds with no accidents in any case are left out.",
+        labels=kinds,
+        units=dict.fromkeys(kinds, "per year"),
         whole=True,
     )
 
 
+def _cases_across(by_structure: Table) -> Table:
+    rows: dict[str, dict[str, Any]] = {}
+    for row in by_structure.rows():
+        own = rows.setdefault(row["structure"], {"structure": row["structure"]})
+        own[f"case {row['case']}"] = row["frequency"]
+    labels = {f"case {name}": name for name in by_structure["case"]} if rows else {}
+    return Table.from_rows(
+        list(rows.values())[:_WORST],
+        title="Allisions on single structures",
+        note=f"These are the worst {_WORST} of {len(rows)}." * (len(rows) > _WORST),
+        labels=labels,
+        units=dict.fromkeys(labels, "per year"),
+    )
+
+
 def by_group(cases: Cases, groups: Mapping[str, Mapping[str, ByKind]]) -> Table:
-    return _by_place("group", groups, cases, "Allisions, by group of structures", whole=True)
+    rows = [
+        {"group": group, **row}
+        for group, each in groups.items()
+        for row in _compared({name: sum(own.values()) for name, own in each.items()})
+    ]
+    title = "Allisions, by group of structures"
+    return Table.from_rows(rows, title=title, labels=LABELS, units=UNITS, whole=True)
 
 
 def by_structure(cases: Cases) -> Table:
@@ -92,26 +118,19 @@ def by_structure(cases: Cases) -> Table:
     worst: Counter[str] = Counter()
     for own in hits.values():
         worst |= Counter({id: sum(kinds.values()) for id, kinds in own.items()})
-    places = {
-        id: {name: own.get(id, {}) for name, own in hits.items()} for id, _ in worst.most_common()
-    }
-    return _by_place(
-        "structure", places, cases, "Allisions, the worst structure first", whole=False
-    )
-
-
-def _by_place(
-    column: str, places: Mapping[str, Mapping[str, ByKind]], cases: Cases, title: str, whole: bool
-) -> Table:
-    met = {kind for each in places.values() for own in each.values() for kind in own}
+    met = {kind for each in hits.values() for own in each.values() for kind in own}
     kinds = {kind: label for kind, label in _accident_kinds(cases).items() if kind in met}
     rows = [
-        {column: place, **row, **{kind: each[row["case"]].get(kind, 0.0) for kind in kinds}}
-        for place, each in places.items()
-        for row in _compared({name: sum(own.values()) for name, own in each.items()})
+        {"structure": id, **row, **{x: hits[row["case"]].get(id, {}).get(x, 0.0) for x in kinds}}
+        for id, _ in worst.most_common()
+        for row in _compared({name: sum(own.get(id, {}).values()) for name, own in hits.items()})
     ]
-    units = UNITS | dict.fromkeys(kinds, "per year")
-    return Table.from_rows(rows, title=title, labels=LABELS | kinds, units=units, whole=whole)
+    return Table.from_rows(
+        rows,
+        title="Allisions by structure, case and kind",
+        labels=LABELS | kinds,
+        units=UNITS | dict.fromkeys(kinds, "per year"),
+    )
 
 
 def _compared(frequencies: Mapping[str, float]) -> list[dict[str, Any]]:
@@ -165,11 +184,11 @@ def _groups(cases: Cases, options: CaseOptions) -> dict[str, dict[str, ByKind]]:
 def _swept(cases: Cases, groups: Mapping[str, Mapping[str, ByKind]]) -> dict[str, dict[str, float]]:
     """What a sweep can be drawn for, by its name and the case."""
     return {
-        ALL_ACCIDENTS: {name: x.accidents for name, x in cases.items()},
         **{
-            f"Allisions: {group}": {name: sum(own.values()) for name, own in each.items()}
+            f"Allisions on {group}": {name: sum(own.values()) for name, own in each.items()}
             for group, each in groups.items()
         },
+        ALL_ACCIDENTS: {name: x.accidents for name, x in cases.items()},
         **{
             label: {name: x.totals.get(kind, math.nan) for name, x in cases.items()}
             for kind, label in _accident_kinds(cases).items()

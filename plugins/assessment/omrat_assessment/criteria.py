@@ -12,6 +12,8 @@ from omrat_framework import AccidentModel, InputError, Plugins, Results, Section
 from omrat_framework.reading import suggest
 
 _NOT_JUDGED = "not judged"
+_WORDS = {"within": "within the limit", "past": "past the limit", _NOT_JUDGED: _NOT_JUDGED}
+_NAMED = 6  # cases in a headline
 
 
 def judge(
@@ -41,9 +43,7 @@ def judge(
         units=UNITS | {"limit_years": "years"},
         whole=True,
     )
-    text = " ".join(
-        f"The limit {x.name!r} is from: {x.source.rstrip('.')}." for x in criteria.limits
-    )
+    text = " ".join(f"Source of {x.name!r}: {x.source.rstrip('.')}." for x in criteria.limits)
     entries = [
         {
             "name": x.name,
@@ -54,18 +54,30 @@ def judge(
         | {"frequency": None if math.isnan(row["frequency"]) else row["frequency"]}
         for x, row in zip(criteria.limits, own, strict=True)
     ]
+    unshown = Section("Criteria", {}, covers="criteria")  # the base case's table has this row
     headline = " ".join(_headline(limit, rows) for limit in criteria.limits)
     parts = {"criteria": table, **parts}
     section = Section("Criteria", parts, text=text, headline=headline, covers="criteria")
-    return {"criteria": entries, "verdicts": section}
+    return {"criteria": entries, "verdicts": section if is_base else unshown}
 
 
 def _headline(limit: Limit, rows: list[dict[str, Any]]) -> str:
     verdicts: dict[str, list[str]] = {}
     for row in (row for row in rows if row["limit"] == limit.name):
         verdicts.setdefault(row["verdict"], []).append(row["case"])
-    listed = (f"{verdict}: {', '.join(cases)}" for verdict, cases in sorted(verdicts.items()))
-    return f"The limit {limit.name!r}. Cases {'; '.join(listed)}."
+    said = [
+        f"{_counted(cases, len(verdicts) == 1)} {_WORDS[verdict]}"
+        for verdict, cases in sorted(verdicts.items(), reverse=True)
+    ]
+    years = f"{1 / limit.frequency:,.0f}" if limit.frequency < 0.1 else f"{1 / limit.frequency:.2g}"
+    return f"{limit.name}, at most once in {years} years: {'; '.join(said)}."
+
+
+def _counted(cases: list[str], every: bool) -> str:
+    if len(cases) == 1:
+        return f"the case {cases[0]} is"
+    names = f" ({', '.join(cases)})" if len(cases) <= _NAMED and not every else ""
+    return f"{'all ' * every}{len(cases)} cases{names} are"
 
 
 def _verdict(limit: Limit, case: str, frequency: float) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import numpy as np
 from omrat_framework import Bars, Curves, Results
 
 Sweep = Mapping[str, Mapping[str, Any]]  # by variant, the values of the swept settings
+_UNITS = {"m": "m", "s": "s", "knots": "knots", "minutes": "minutes", "deg": "degrees"}
 _WIDE = 20  # a ratio of frequencies that calls for a logarithmic axis
 
 
@@ -47,12 +48,21 @@ def chart(
     return Curves(
         series,
         title=title,
-        x_label=along,
+        x_label=_in_words(along)[0],
+        x_unit=_in_words(along)[1],
         y_label="Frequency",
         y_unit="per year",
         log_y=log,
         levels=levels,
     )
+
+
+def _in_words(key: str) -> tuple[str, str]:
+    """What to call a setting, and the unit that its name ends in, if any."""
+    *owners, option = key.split(".")
+    name, _, ending = option.rpartition("_")
+    words = [*owners[-1:], name if ending in _UNITS else option]
+    return ": ".join(words).replace("_", " ").capitalize(), _UNITS.get(ending, "")
 
 
 def _described(settings: Mapping[str, Any]) -> str:

@@ -28,12 +28,11 @@ def write(results: Results, path: Path) -> None:
     if not results.variants:
         tables["cases_by_structure"] = cases.by_structure(every)
     tables |= _tables(results)
-    # What only a variant has, such as the impact on its turbines, goes under that variant's name.
+    # A table that each case has for itself, such as that of impact, gets a column for the case.
     own = {name: _tables(x) for name, x in results.variants.items()}
     for key in dict.fromkeys(key for each in own.values() for key in each):
-        if key != "criteria" or key not in tables:
-            found = {name: _tables(x).get(key) for name, x in every.items()}
-            tables[key] = _by_case({name: table for name, table in found.items() if table})
+        found = {name: _tables(x).get(key) for name, x in every.items()}
+        tables[key] = _by_case({name: table for name, table in found.items() if table})
     book, left_out = Workbook(write_only=True), []
     for name, table in tables.items():
         if len(table) > _MOST_ROWS:

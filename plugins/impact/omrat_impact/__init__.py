@@ -11,7 +11,8 @@ def _run(case: Case, options: Options) -> dict[str, Any]:
     from omrat_impact.exceedance import describe
     from omrat_impact.strikes import strikes
 
-    return describe(strikes(case, options), options)
+    groups = {x.id: x.attributes.get("group") for x in case.results.scenario.structures}
+    return describe(strikes(case, options), groups, options)
 
 
 @hookimpl

@@ -1,5 +1,6 @@
 """How often each structure takes an energy or a force, as tables and curves."""
 
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -13,6 +14,10 @@ from omrat_impact.options import Options
 _MEASURES = {"energy_mj": ("Energy", "MJ"), "force_mn": ("Bow force", "MN")}
 _LABELS = {name: label for name, (label, _) in _MEASURES.items()} | {"obstacle": "Structure"}
 _UNITS = {name: unit for name, (_, unit) in _MEASURES.items()} | {"frequency": "per year"}
+_TEXT = (
+    "The ship's whole energy is counted, and the structure is taken as rigid. The force is that of "
+    "a crushed bow, also for a ship that drifts in sideways."
+)
 _TOGETHER = 6  # structures in one chart
 _DECADES = 4  # that the curves reach below the design frequency
 
@@ -23,43 +28,56 @@ def reached(size: Floats, frequency: Floats) -> Floats:
     return np.asarray(np.cumsum(np.bincount(which, frequency, len(sizes))[::-1])[::-1][which])
 
 
-def design_size(size: Floats, frequency: Floats, level: float) -> float:
-    """The greatest size that is reached at least `level` times a year. 0 if strikes are rarer."""
-    return float(size[reached(size, frequency) >= level].max(initial=0))
+def design_size(size: Floats, frequency: Floats, level: float) -> float | None:
+    """The greatest size that is reached at least `level` times a year, if strikes are so common."""
+    often = size[reached(size, frequency) >= level]
+    return float(often.max()) if len(often) else None
 
 
-def describe(strikes: Table, options: Options) -> dict[str, Any]:
+def describe(strikes: Table, groups: Mapping[str, Any], options: Options) -> dict[str, Any]:
+    """`groups` has the group, if any, of each structure."""
     level, names = options.design_frequency, strikes["obstacle"]
     starts = np.sort(np.unique(names, return_index=True)[1])
-    columns = strikes.to_dict()
     each = {
-        names[first]: Table({name: column[first:last] for name, column in columns.items()})
+        names[first]: Table({name: x[first:last] for name, x in strikes.to_dict().items()})
         for first, last in pairwise([*starts, len(names)])
     }
     designs = sorted(
         (_design(name, own, level) for name, own in each.items()),
-        key=lambda row: (-row["energy_mj"], -row["frequency"]),
+        key=lambda row: (-(row["energy_mj"] or 0), -row["frequency"]),
     )
-    worst = {row["obstacle"]: each[row["obstacle"]] for row in designs[: options.curves]}
+    members: dict[str, list[Table]] = {}
+    for name in (name for name in each if groups.get(name)):
+        members.setdefault(f"All of {groups[name]}", []).append(each[name])
+    together = {name: Table.stack(own) for name, own in members.items() if len(own) > 1}
     parts: dict[str, Any] = {}
     if designs:
-        parts["impact_design"] = _design_table(designs, level)
-        parts |= {f"impact_{name}": _curves(worst, name, level) for name in _MEASURES}
+        summed = [_design(name, own, level) for name, own in together.items()]
+        worst = {row["obstacle"]: each[row["obstacle"]] for row in designs[: options.curves]}
+        parts["impact_design"] = _design_table([*summed, *designs], level)
+        parts |= {f"impact_{x}": _curves(together | worst, x, level) for x in _MEASURES}
     parts["impact"] = _rows(strikes, list(each.values()))
-    text = (
-        "The ship's whole energy is counted, and the structure is taken as rigid. The force is "
-        "that of a crushed bow, also for a ship that drifts in sideways."
+    section = Section(
+        "Impact on structures",
+        parts,
+        text=_TEXT if designs else "No structure is struck in this case.",
+        headline=_headline(designs[0], level) if designs else "",
+        warning=_out_of_range(strikes),
+        covers="impact",
+        attached="impact",
     )
-    return {
-        "impact": {"design_frequency": level, "structures": {x["obstacle"]: x for x in designs}},
-        "impact_tables": Section(
-            "Impact on structures",
-            parts,
-            text=text if designs else "No structure is struck in this case.",
-            warning=_out_of_range(strikes),
-            covers="impact",
-        ),
-    }
+    entry = {"design_frequency": level, "structures": {x["obstacle"]: x for x in designs}}
+    return {"impact": entry, "impact_tables": section}
+
+
+def _headline(worst: dict[str, Any], level: float) -> str:
+    once = f"once in {1 / level:,.0f} years"
+    if worst["energy_mj"] is None:
+        return f"No single structure is struck as often as {once}."
+    return (
+        f"The greatest energy that a structure takes {once} is {worst['energy_mj']:,.0f} MJ, "
+        f"on {worst['obstacle']}."
+    )
 
 
 def _design(name: str, own: Table, level: float) -> dict[str, Any]:
@@ -76,7 +94,7 @@ def _design_table(designs: list[dict[str, Any]], level: float) -> Table:
     return Table.from_rows(
         designs,
         title=f"The energy and force that are reached once in {1 / level:,.0f} years",
-        note="A structure that is struck less often than that has 0.",
+        note="A structure that is struck less often than that has no figure.",
         labels=_LABELS
         | {"frequency": "All strikes", "out_of_range": "Strikes outside the formula"},
         units=_UNITS | {"out_of_range": "%"},
@@ -111,7 +129,7 @@ def _curves(structures: dict[str, Table], measure: str, level: float) -> dict[st
     charts = {}
     for first in range(0, len(names), _TOGETHER):
         series = {name: steps[name] for name in names[first : first + _TOGETHER]}
-        charts[f"Structures {first + 1} to {first + len(series)}, from the worst"] = Curves(
+        charts[", ".join(series)] = Curves(
             series,
             levels={"Design frequency": level},
             title=f"How often the {label.lower()} of a strike is at least so great",
