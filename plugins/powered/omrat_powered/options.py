@@ -63,6 +63,11 @@ class Options(Limits, HazardOptions):
         maximum=0.1,
     )
 
+    def limits(self, lane: Lane, following: Lane | None = None) -> tuple[float, float]:
+        """The check interval and the reach of a lane. `following` is the next of its route."""
+        reach = self.reach(lane, following if self.routes else None)
+        return self.interval(lane), REACH if reach is None else reach
+
     def interval(self, lane: Lane) -> float:
         """The time between position checks on a lane, from the most specific setting."""
         given = (*(x.check_interval_s for x in self._settings(lane)), lane.flow.check_interval)
