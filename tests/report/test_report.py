@@ -242,3 +242,22 @@ def test_the_page_about_the_report(follow, tmp_path):
     page = (tmp_path / "results/report.html").read_text("utf-8")
     assert re.findall(r'class="variant".* data-case="(\d)"', page) == ["2", "1"]
     assert (tmp_path / "results/check.html").exists() and (tmp_path / "groundings.png").exists()
+
+
+def test_two_dozen_cases_fit_the_page_on_paper_and_on_a_phone(opened):
+    growth = {
+        "steps": [{"use": "scale_traffic"}],
+        "sweep": {"steps.scale_traffic.factor": [1 + n / 20 for n in range(1, 25)]},
+    }
+    settings = {"variants.traffic after the new harbour has opened": growth}
+    page = opened(
+        omrat.run(testing.example(), models=["collision"], settings=settings, report=True)
+    )
+    assert page.locator("#map-case option").count() == 25
+    overflow = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
+    page.emulate_media(media="print")
+    assert page.evaluate("document.body.scrollWidth - document.body.clientWidth") == 0
+    page.emulate_media(media="screen")
+    page.set_viewport_size({"width": 420, "height": 800})
+    page.reload()
+    assert page.evaluate(overflow) == 0
