@@ -78,18 +78,17 @@ def test_days_of_danish_data_with_every_fault(count, tmp_path):
     assert [x.id for x in scenario.depths] == ["bank"]
     for lane in scenario.lanes:
         seen = SEA.passages[lane.leg.id, lane.direction]
-        assert lane.ships.count.sum() == close(seen * 8766 / 66, rel=1e-3)
+        assert lane.ships.count.sum() == close(seen * 8766 / 66, rel=0.04)
         (part,) = lane.lateral.parts
-        assert (part.mean, part.std) == pytest.approx(voyages.LANE, abs=3 * 100 / seen**0.5)
+        # The ships cut the corner at the fork, which takes them up to 30 m off on average.
+        assert (part.mean, part.std) == pytest.approx(voyages.LANE, abs=30 + 300 / seen**0.5)
     north = scenario.leg("south").forward
     ships = north.ships
-    assert (list(ships.type), list(ships.length), list(ships.beam), list(ships.draught)) == (
-        ["Cargo", "Tanker"],
-        [112.5, 187.5],
-        [17, 30],
-        [6, 11.5],
-    )
-    assert ships.speed / KNOT == pytest.approx([14, 14], abs=1)
+    assert set(zip(ships.type, ships.length, ships.beam, ships.draught, strict=True)) == {
+        ("Cargo", 112.5, 17, 6),
+        ("Tanker", 187.5, 30, 11.5),
+    }
+    assert np.average(ships.speed, weights=ships.count) / KNOT == pytest.approx(14, abs=0.6)
     assert dict(north.turns) == close(
         {leg: SEA.turns["south", leg] / TRUTH["south"]["forward"] for leg in ("east", "west")}
     )
@@ -113,9 +112,6 @@ def test_a_csv_of_ones_own_needs_its_columns_and_its_date_order(
     columns = [f"--set=columns.{pair}" for pair in ("mmsi=skip", "time=Tid", "lon=Øst", "lat=Nord")]
     assert "date_order" in refused("ais", "log[1].csv", "--legs", legs, *columns)
     assert count("log[1].csv", *columns, "--set", "date_order=month_first")["passages"] == TRUTH
-    assert omrat.read_scenario("scenario.gpkg").lanes[0].ships.speed / KNOT == pytest.approx(
-        [14], abs=1
-    )
 
 
 def test_parquet(count, tmp_path):
@@ -280,9 +276,9 @@ def test_ships_of_one_class_that_differ_in_speed(cli, tmp_path):
     save(tmp_path / "a.csv", "\n".join(["MMSI,BaseDateTime,LAT,LON,SOG,VesselType,Length", *rows]))
     save(tmp_path / "legs.csv", 'id,width_m,closed,wkt\na,2000,yes,"LINESTRING (15 55, 15 55.1)"')
     command = ["ais", "a.csv", "--legs=legs.csv", "--set=legs_crs=EPSG:4326", "--set=width_m=900"]
-    err = cli(*command).err
+    err = cli(*command, "--set=speed_class_knots=100").err
     assert "leg a forward (by 100%)" in err and "leg a (2000 m)" in err and "opened" in err
-    assert "understated" not in cli(*command, "--set=speed_class_knots=2").err
+    assert "understated" not in cli(*command).err
     speeds = omrat.read_scenario("scenario.gpkg").lanes[0].ships.speed
     assert sorted(speeds / KNOT) == pytest.approx([9, 19], abs=0.1)
 

@@ -1,94 +1,94 @@
-"""The digests of all files, joined in a database that spills to disk."""
+"""The digests of all files, joined. The tracks wait on disk, to be read a few ships at a time."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from omrat_ais.density import Cells
-from omrat_ais.digest import Digest, Job
-from omrat_ais.gates import CONTEXT, VERDICTS
-from omrat_ais.load import connect
-from omrat_ais.tracks import batches, cleaned
+from omrat_ais.coverage import Spans, joined
+from omrat_ais.digest import Digest
+from omrat_ais.options import Options
+from omrat_ais.region import Box
+from omrat_ais.ships import Particulars
+from omrat_ais.tracks import Fixes, Tracks, cleaned
+from omrat_framework.geometry import Ints, stack, take
 
-_MEGABYTES = 300
-_TABLES = {
-    "ships": "mmsi INT, ship_type TEXT, length INT2, beam INT2, draught INT2, rows INT8",
-    "minutes": "first BIGINT, last BIGINT",
-    "cells": "x INTEGER, y INTEGER, visits INTEGER",
-    "crossings": "mmsi INT, t DOUBLE, lane INT, verdict INT1, side DOUBLE, speed DOUBLE, "
-    "draught INT2",
-    "ends": "mmsi INT, t INT8, lon DOUBLE, lat DOUBLE, sog INT2, draught INT2, until INT8",
-}
-_ENDS = "SELECT * REPLACE (lon * 1e6 AS lon, lat * 1e6 AS lat) FROM ends"
-# One passage shows twice where files overlap, or where a slow ship's fixes scatter over the gate.
-_PASSAGES = f"""
-CREATE TABLE passages AS SELECT * FROM crossings WHERE verdict = 0
-QUALIFY coalesce(t - lag(t) OVER (PARTITION BY mmsi, lane ORDER BY t, side, speed), 1e9) > {CONTEXT}
-"""
-# Crossings that were no passage, unless the ship made one at some gate about then.
-_OTHERS = """
-SELECT verdict, lane // 2, count(*) FROM crossings c
-WHERE verdict > 0 AND NOT EXISTS (
-    SELECT 1 FROM passages p WHERE p.mmsi = c.mmsi AND abs(p.t - c.t) < 3600
-    AND (c.verdict = 1 OR p.lane // 2 = c.lane // 2)
-) GROUP BY ALL
-"""
-_COVERED = """
-SELECT coalesce(sum(CASE WHEN first - before <= ? THEN greatest(last - before, 0)
-    ELSE last - first END), 0), coalesce(max(last) - min(first), 0)
-FROM (SELECT *, max(last) OVER (ORDER BY first, last ROWS UNBOUNDED PRECEDING EXCLUDE CURRENT ROW)
-    AS before FROM minutes)
-"""
+_BATCH = 400_000  # fixes
+_DRAWERS = 1021  # a ship's is the remainder of its MMSI
+_STORED = np.dtype(
+    [(x, "i4") for x in ("mmsi", "lon", "lat")] + [("t", "u4"), ("draught", "i2"), ("kind", "i8")]
+)
 
 
 class Archive:
-    def __init__(self, job: Job, scratch: Path) -> None:
-        self._job = job
-        self.database = connect(scratch, _MEGABYTES)
+    """Whatever the order in which the digests come, the same tracks come out."""
+
+    def __init__(self, options: Options, scratch: Path) -> None:
+        self._options, self._scratch = options, scratch
         self.counts: Counter[str] = Counter()
-        for name, columns in _TABLES.items():
-            self.database.execute(f"CREATE TABLE {name} ({columns})")
+        self._drawers: dict[tuple[int, int], Ints] = {}  # where each begins, in a file of fixes
+        self._particulars: list[Particulars] = []
+        self._spans: list[Spans] = []
+        self._minutes: list[Ints] = []
 
-    def add(self, digest: Digest) -> None:
+    def add(self, index: int, digest: Digest) -> None:
         self.counts.update(digest.counts)
-        for name, columns in digest.tables:
-            self.insert(name, columns)
+        self._particulars += digest.particulars
+        self._spans += digest.spans
+        self._minutes += digest.minutes
+        for number, fixes in enumerate(digest.fixes):
+            stored = np.empty(len(fixes.t), _STORED)
+            for name in ("mmsi", "t", "draught", "kind"):
+                stored[name] = getattr(fixes, name)
+            stored["lon"], stored["lat"] = np.round(fixes.lon * 1e6), np.round(fixes.lat * 1e6)
+            drawer = (fixes.mmsi % _DRAWERS).astype(np.int16)
+            stored[np.argsort(drawer, kind="stable")].tofile(self._scratch / f"{index}-{number}")
+            sizes = np.bincount(drawer, minlength=_DRAWERS)
+            self._drawers[index, number] = np.append(0, np.cumsum(sizes))
 
-    def insert(self, table: str, columns: Mapping[str, Any]) -> None:
-        arrays = {name: np.ascontiguousarray(values) for name, values in columns.items()}
-        if len(next(iter(arrays.values()))):
-            self.database.register("incoming", arrays)
-            self.database.execute(f"INSERT INTO {table} SELECT * FROM incoming")
-            self.database.unregister("incoming")
+    @property
+    def particulars(self) -> Particulars:
+        return stack(self._particulars)
 
-    def rows(self, query: str, *parameters: Any) -> list[tuple[Any, ...]]:
-        return self.database.execute(query, parameters).fetchall()
+    @property
+    def spans(self) -> Spans:
+        return stack(self._spans)
 
-    def hours(self) -> tuple[float, float]:
-        """The hours that the data cover, and the hours from the first row to the last."""
-        ((covered, spanned),) = self.rows(_COVERED, 60 * self._job.options.outage_minutes)
-        return covered / 3600, spanned / 3600
+    @property
+    def minutes(self) -> Ints:
+        return np.concatenate(self._minutes)
 
-    def find_passages(self) -> None:
-        """Search the steps from one file's tracks to another's, then make the table `passages`."""
-        options, gates = self._job
-        assert gates is not None
-        ((ends,),) = self.rows("SELECT count(*) FROM ends")
-        for fixes in batches(self.database, _ENDS, ends):
-            self.insert("crossings", gates.crossings(cleaned(fixes, options, Counter()))._asdict())
-        self.database.execute(_PASSAGES)
+    @property
+    def size(self) -> int:
+        """The number of fixes."""
+        return sum(int(x[-1]) for x in self._drawers.values())
 
-    def other_crossings(self) -> Iterator[tuple[str, int, int]]:
-        """The verdict, the number of the leg, and how many."""
-        return (
-            (VERDICTS[verdict], leg, count) for verdict, leg, count in sorted(self.rows(_OTHERS))
-        )
+    def ship_seconds(self) -> float:
+        """The time for which ships were followed, also where their tracks were not kept."""
+        spans = joined(self.spans, 60 * self._options.max_gap_minutes)
+        return float((spans.last - spans.first)[spans.ship >= 0].sum())
 
-    def cells(self) -> Cells:
-        columns = self.database.execute(
-            "SELECT x, y, sum(visits)::BIGINT FROM cells GROUP BY ALL"
-        ).fetchnumpy()
-        return Cells(*(np.asarray(column, np.intp) for column in columns.values()))
+    def tracks(self, box: Box | None) -> Iterator[Tracks]:
+        """The tracks within a box, in one batch at least."""
+        before = sum(self._drawers.values(), np.zeros(_DRAWERS + 1, np.int64))
+        cuts = np.unique([0, *np.searchsorted(before, range(0, self.size, _BATCH)), _DRAWERS])
+        for low, high in pairwise(cuts):
+            parts = [
+                np.fromfile(
+                    self._scratch / f"{index}-{number}",
+                    _STORED,
+                    at[high] - at[low],
+                    offset=at[low] * _STORED.itemsize,
+                )
+                for (index, number), at in sorted(self._drawers.items())
+            ]
+            stored = np.concatenate([np.empty(0, _STORED), *parts])
+            key = stored["mmsi"].astype(np.int64) << 32 | stored["t"]
+            order = np.argsort(key, kind="stable")
+            mmsi, lon, lat, t, draught, kind = (stored[x][order] for x in _STORED.names or ())
+            unknown = np.full(len(t), -1, np.int32)
+            fixes = Fixes(mmsi, t.astype(np.int64), lon / 1e6, lat / 1e6, unknown, draught, kind)
+            fixes = take(fixes, box.holds(fixes.lon, fixes.lat)) if box else fixes
+            yield cleaned(fixes, self._options, Counter())

@@ -15,9 +15,17 @@ from omrat_framework import (
     gis,
     read_scenario,
     require,
+    staged,
     write_scenario,
 )
-from omrat_framework.terminal import options_from, progress_bar, say, say_table, worker_arguments
+from omrat_framework.terminal import (
+    check_target,
+    options_from,
+    progress_bar,
+    say,
+    say_table,
+    worker_arguments,
+)
 
 _PATH = click.Path(path_type=Path)
 
@@ -28,7 +36,20 @@ _PATH = click.Path(path_type=Path)
     "--legs",
     metavar="LEGS",
     type=_PATH,
-    help="A layer of lines, or a scenario. Without it, a density map is written.",
+    help="A layer of lines, or a scenario. With no legs, a density map is written.",
+)
+@click.option(
+    "--propose-legs",
+    is_flag=True,
+    help="Find the legs from the tracks. They are also written as routes to edit, and drawn.",
+)
+@click.option(
+    "--area",
+    metavar="W,S,E,N|FILE",
+    help="The waters to survey: a box in degrees, or a file of polygons.",
+)
+@click.option(
+    "--picture", metavar="FILE.png", type=_PATH, help="Draw the legs over the traffic in this file."
 )
 @click.option(
     "--out",
@@ -54,55 +75,89 @@ _PATH = click.Path(path_type=Path)
 def ais(
     files: tuple[Path, ...],
     legs: Path | None,
+    propose_legs: bool,
+    area: str | None,
+    picture: Path | None,
     out: Path | None,
     ships: Path | None,
     assignments: tuple[str, ...],
     as_json: bool,
     **where: Any,
 ) -> None:
-    """Count a year's traffic on legs from AIS files, or map its density."""
-    require("ais", "duckdb", "pyais", "rasterio")
-    from omrat_ais.survey import count_traffic, map_density
+    """Count a year's traffic from AIS files, on your legs or on proposed ones, or map it."""
+    require("ais", "duckdb", "pyais", "rasterio", "zstandard", "matplotlib")
+    from omrat_ais.outputs import check_ours, write_routes
+    from omrat_ais.region import read_region
+    from omrat_ais.survey import map_density, survey
 
     options, plugins = options_from(Options, assignments), Plugins()
-    out = out or Path("scenario.gpkg" if legs else "density.tif")
-    if legs is None and out.suffix.lower() not in (".tif", ".tiff"):
+    if legs and propose_legs:
+        raise InputError("--legs and --propose-legs exclude each other", "Give one of them.")
+    counting = bool(legs or propose_legs)
+    out = out or Path("scenario.gpkg" if counting else "density.tif")
+    if not counting and out.suffix.lower() not in (".tif", ".tiff"):
         out = out.with_suffix(".tif")
-    if legs is not None and out.suffix.lower() not in (".gpkg", ".omrat", ".xml"):
+    if counting and out.suffix.lower() not in (".gpkg", ".omrat", ".xml"):
         raise InputError("no scenario format ends so", "Let it end in .gpkg.", file=out)
-    if out.resolve() in {path.resolve() for path in (*files, legs, ships) if path}:
-        raise InputError("this is one of the inputs", "Write to another name.", file=out)
-    with progress_bar() as progress, Workers(plugins, progress=progress, **where) as workers:
-        if legs is None:
-            account = map_density(files, out, options, workers)
+    if picture and (picture.suffix.lower() != ".png" or not counting):
+        raise InputError(
+            "the picture is a PNG file of legs",
+            "Let it end in .png, and give --legs or --propose-legs.",
+            file=picture,
+        )
+    routes = out.with_name(f"{out.stem}-routes.geojson") if propose_legs else None
+    picture = picture or (out.with_suffix(".png") if propose_legs else None)
+    inputs = {path.resolve() for path in (*files, legs, ships, area and Path(area)) if path}
+    written = [path for path in (out, routes, picture) if path]
+    for path in written:
+        if path.resolve() in inputs:
+            raise InputError("this is one of the inputs", "Write to another name.", file=path)
+        if counting and path is out:
+            check_target(path, plugins)
         else:
-            scenario, account = count_traffic(
-                files, _legs(legs, options, plugins), options, workers, ships
-            )
-            write_scenario(scenario, out, plugins)
+            check_ours(path)
+    region = read_region(area) if area else None
+    with progress_bar() as progress, Workers(plugins, progress=progress, **where) as workers:
+        if counting:
+            given = _legs(legs, options, plugins) if legs else None
+            found = survey(files, given, options, workers, ships, region, draw=bool(picture))
+            account = found.account
+            write_scenario(found.scenario, out, plugins)
+            if routes:
+                with staged(routes.parent) as stage:
+                    write_routes(found.scenario, stage / routes.name)
+            if picture and found.picture:
+                with staged(picture.parent) as stage:
+                    found.picture.save(stage / picture.name, found.scenario, account)
+        else:
+            account = map_density(files, out, options, workers, region)
     if as_json:
         say(json.dumps(account, indent=1))
-        return
+    else:
+        _tell(account)
+        say(f"\nWrote {', '.join(map(str, written))}")
+
+
+def _tell(account: dict[str, Any]) -> None:
+    def table(title: str, figures: dict[str, float], form: str = ",") -> None:
+        rows = [[name.replace("_", " "), format(x, form)] for name, x in figures.items()]
+        say_table([[title, ""], *rows])
+
     say(f"Hours covered: {account['hours_covered']:.1f}")
-    dropped = [
-        [f"dropped: {why.replace('_', ' ')}", f"{n:,}"]
-        for why, n in account["rows_dropped"].items()
+    dropped = {f"dropped: {why}": n for why, n in account["rows_dropped"].items()}
+    table("Rows", {"read": account["rows_read"], **dropped})
+    if not account["passages"]:
+        return
+    counted = [
+        [leg, f"{x['forward']:,}", f"{x['reverse']:,}"] for leg, x in account["passages"].items()
     ]
-    say_table([["Rows", ""], ["read", f"{account['rows_read']:,}"], *dropped])
-    if legs:
-        counted = [
-            [leg, f"{x['forward']:,}", f"{x['reverse']:,}"]
-            for leg, x in account["passages"].items()
-        ]
-        say_table([["Passages", "Forward", "Reverse"], *counted])
-    if others := account.get("not_passages"):
-        say_table(
-            [
-                ["Other crossings", ""],
-                *([why.replace("_", " "), f"{n:,}"] for why, n in others.items()),
-            ]
-        )
-    say(f"\nWrote {out}")
+    say_table([["Passages", "Forward", "Reverse"], *counted])
+    if account["not_passages"]:
+        table("Other crossings", account["not_passages"])
+    table("Ship-hours", account["ship_hours"], ",.1f")
+    say(f"\nThe legs carry {account['share_on_legs']:.0%} of the hours under way.")
+    if cells := account["area_cells"]:
+        say(f"The rest is area traffic, in {cells:,} cells of {account['area_cell_m']:g} m.")
 
 
 def _legs(path: Path, options: Options, plugins: Plugins) -> Scenario:

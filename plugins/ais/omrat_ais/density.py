@@ -1,14 +1,17 @@
 """A map of how many ships a year pass through each cell, in Web Mercator."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from omrat_ais.options import Options
+from omrat_ais.outputs import BAND
+from omrat_ais.region import Region
 from omrat_ais.tracks import Tracks
 from omrat_framework import KNOT, warn
-from omrat_framework.geometry import Floats, Ints, ranges
+from omrat_framework.geometry import Floats, Ints, add_up, ranges, stack
 
 _RADIUS = 6_378_137.0
 _LARGEST_SIDE = 6000  # cells
@@ -21,13 +24,15 @@ class Cells(NamedTuple):
     visits: Ints
 
 
-def visited(tracks: Tracks, options: Options) -> Cells:
+def _visited(tracks: Tracks, region: Region | None, options: Options) -> Cells:
     """How often a ship under way enters each cell."""
     fixes, scale = tracks.fixes, _RADIUS / options.cell_m
     x = np.radians(fixes.lon) * scale
     y = np.arcsinh(np.tan(np.radians(np.clip(fixes.lat, -85, 85)))) * scale
     moving = tracks.metres >= options.min_speed_knots * KNOT * np.diff(fixes.t)
-    moving &= (fixes.sog[1:] < 0) | (fixes.sog[1:] >= 10 * options.min_speed_knots)
+    if region:
+        inside = region.holds(fixes.lon, fixes.lat)
+        moving &= inside[1:] | inside[:-1]
     steps = np.flatnonzero(tracks.trusted & moving & (np.abs(np.diff(fixes.lon)) < 180))
     keys = [np.empty(0, np.int64)]
     for first in range(0, len(steps), _STEPS):
@@ -48,9 +53,16 @@ def visited(tracks: Tracks, options: Options) -> Cells:
     return Cells((key >> 32) - (1 << 24), (key & 0xFFFFFFFF) - (1 << 24), visits)
 
 
-def write_density(cells: Cells, per_year: float, options: Options, path: Path) -> None:
+def write_density(
+    batches: Iterable[Tracks], region: Region | None, per_year: float, options: Options, path: Path
+) -> None:
     import rasterio
 
+    cells = Cells(*np.zeros((3, 0), np.int64))
+    for tracks in batches:
+        both = stack([cells, _visited(tracks, region, options)])
+        _, first, at = np.unique(both.x * (1 << 32) + both.y, True, True)
+        cells = Cells(both.x[first], both.y[first], add_up(at, both.visits).astype(np.int64))
     if not len(cells.x):
         warn("No ship is under way, so the map is empty", remedy="Give files of a longer time.")
         cells = Cells(*np.zeros((3, 1), np.int64))
@@ -62,6 +74,12 @@ def write_density(cells: Cells, per_year: float, options: Options, path: Path) -
     # A ship crosses as many small cells as a large one is wide.
     np.add.at(grid, (row, column), cells.visits * per_year / coarser)
     size = options.cell_m * coarser
+    if coarser > 1:
+        warn(
+            f"The map's cells are {size:g} m and not {options.cell_m:g} m, since the traffic "
+            f"spreads over more than {_LARGEST_SIDE} cells",
+            remedy="Choose a part of it with --area west,south,east,north.",
+        )
     corner = (x.min() // coarser * size, (cells.y.max() // coarser + 1) * size)
     transform = rasterio.Affine(size, 0, corner[0], 0, -size, corner[1])
     with rasterio.open(
@@ -77,4 +95,4 @@ def write_density(cells: Cells, per_year: float, options: Options, path: Path) -
         compress="deflate",
     ) as file:
         file.write(grid, 1)
-        file.set_band_description(1, "Ships a year through the cell")
+        file.set_band_description(1, BAND)

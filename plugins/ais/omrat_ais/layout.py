@@ -5,40 +5,58 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from omrat_ais import times
 from omrat_ais.options import Options
 from omrat_framework import InputError, gis
 
+
+def _distance(to: str, letter: str) -> tuple[str, ...]:
+    """The names for the distance from a ship's antenna to one of its four sides."""
+    starts = ("to", "dimension_to", "dimension", "dim", "size")
+    spelt = [f"{x}{gap}{end}" for end in (to, letter) for x in starts for gap in ("_", "")]
+    return (*spelt, f"dimensionto{to}", f"referencepoint{letter}", letter)
+
+
+# Where a file has several names for one column, the earliest here is taken.
 COLUMNS: gis.Columns = {
-    "mmsi": ("userid", "user_id"),
+    "mmsi": ("userid", "user_id", "sourcemmsi", "mmsi_number", "craft_id", "ssvid"),
     "time": (
-        "timestamp",
-        "basedatetime",
-        "base_date_time",
-        "date_time_utc",
-        "datetime",
-        "date_time",
-        "time_utc",
-        "msgtime",
+        "timestampexternal", "time_utc", "timestamp_utc", "position_timestamp", "timestamp",
+        "basedatetime", "base_date_time", "date_time_utc", "datetime_utc", "datetime", "date_time",
+        "msgtime", "rxtime", "dt_pos_utc", "received_at", "tstamp", "epoch",
     ),
-    "lon": ("longitude", "long"),
-    "lat": ("latitude",),
-    "sog": ("speed", "speed_knots", "speed_over_ground"),
-    "ship_type": ("vesseltype", "vessel_type", "shiptype"),
-    "length": ("length_m",),
-    "beam": ("width", "breadth", "beam_m", "width_m"),
-    "draught": ("draft", "draught_m", "draft_m"),
+    "date": ("date_utc",),
+    "lon": ("longitude", "long", "lng", "longitude_deg", "lon_deg"),
+    "lat": ("latitude", "latitude_deg", "lat_deg"),
+    "geometry": ("geom", "wkt"),
+    "sog": ("speed", "speed_knots", "speed_over_ground", "speedoverground", "sog_knots"),
+    "ship_type": (
+        "vesseltype", "vessel_type", "shiptype", "ship_and_cargo_type", "vessel_type_code", "type",
+    ),
+    "length": ("length_m", "shiplength", "ship_length", "loa"),
+    "beam": ("width", "breadth", "beam_m", "width_m", "shipwidth", "ship_width"),
+    "draught": ("draft", "draught_m", "draft_m", "maximumstaticdraught"),
+    "bow": _distance("bow", "a"),
+    "stern": _distance("stern", "b"),
+    "port": _distance("port", "c"),
+    "starboard": _distance("starboard", "d"),
     "mobile": ("type_of_mobile",),
-}
-REQUIRED = ("mmsi", "time", "lon", "lat")
-_SLASHED = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d\d)\b")
-_CLOCKS = ("%H:%M:%S", "%H:%M:%S.%f", "%H:%M", "%I:%M:%S %p", "%I:%M %p")
+}  # fmt: skip
+_DANISH = [
+    "time", "mobile", "mmsi", "lat", "lon", "", "", "sog", "", "", "", "", "", "ship_type", "",
+    "beam", "length", "", "draught",
+]  # fmt: skip
+_LAST_MESSAGE_TYPE = 27
+_SAMPLE = 600  # rows
+
+Samples = Mapping[str, Sequence[str]]
 
 
 class Layout(NamedTuple):
     skip: int  # lines up to and with the header
     delimiter: str
     header: list[str]
-    samples: Mapping[str, list[str]]
+    samples: Samples
 
 
 def recognise(lines: Sequence[str], options: Options) -> Layout:
@@ -50,78 +68,118 @@ def recognise(lines: Sequence[str], options: Options) -> Layout:
 
     def merit(choice: tuple[int, str]) -> tuple[int, int]:
         row = cells(lines[choice[0]], choice[1])
-        return sum(gis.heading(cell) in names for cell in row), len(row)
+        return len({names.get(x) for x in map(gis.heading, row) if len(x) > 1} - {None}), len(row)
 
     top, delimiter = max(((n, x) for n in range(min(len(lines), 30)) for x in ",;\t|"), key=merit)
-    header = matched(cells(lines[top], delimiter), options)
-    rows = [row for line in lines[top + 1 :] if len(row := cells(line, delimiter)) == len(header)]
-    samples = {
-        name: [row[at].strip() for row in rows if row[at].strip()] for at, name in enumerate(header)
-    }
-    return Layout(top + 1, delimiter, header, samples)
+    first = cells(lines[top], delimiter)
+    headless = not merit((top, delimiter))[0] and any(re.fullmatch(r"\d{9}", x) for x in first)
+    skip = 0 if headless else top + 1
+    spread = lines[skip :: len(lines) // _SAMPLE + 1]
+    rows = [row for line in spread if len(row := cells(line, delimiter)) == len(first)]
+    columns = [[x for row in rows if (x := row[at].strip())] for at in range(len(first))]
+    if not headless:
+        header = matched(first, columns, options)
+    elif len(first) in (22, 26) and {"Class A", "Class B"} & set(columns[1]):
+        header = _DANISH + [""] * (len(first) - len(_DANISH))
+    else:
+        raise InputError(
+            "it has no header", "Add a first line that names the columns mmsi, time, lon and lat."
+        )
+    return Layout(skip, delimiter, header, dict(zip(header, columns, strict=True)))
 
 
-def matched(header: Sequence[str], options: Options) -> list[str]:
-    try:
-        return gis.match_columns(header, COLUMNS, options.columns, REQUIRED)
-    except InputError as error:
-        error.problem = f"not a known AIS layout: {error.problem}"
-        error.remedy = error.remedy.replace("in columns.", "with --set columns.")
-        raise
+def matched(header: Sequence[str], columns: Sequence[Sequence[str]], options: Options) -> list[str]:
+    """The header with the columns to use under our names. `columns` has some cells of each."""
+    names = gis.known_names(COLUMNS, options.columns)
+    rank = {name: number for number, name in enumerate(names)}
+    headings = [gis.heading(text) for text in header]
+    best: dict[str, int] = {}
+    for at in sorted(range(len(header)), key=lambda at: rank.get(headings[at], 0)):
+        ours = names.get(headings[at], "")
+        if ours in options.columns or (ours and not _misleads(headings[at], columns[at])):
+            best.setdefault(ours, at)
+    if "date" in best and "time" not in best:
+        best["time"] = best.pop("date")
+    chosen = {at: ours for ours, at in best.items()}
+    kept = [chosen.get(at, "" if headings[at] in names else x) for at, x in enumerate(header)]
+    for name in ("mmsi", "time", *(() if "geometry" in best else ("lon", "lat")), *options.columns):
+        if name not in best:
+            raise InputError(
+                f"not a known AIS layout: there is no column {options.columns.get(name, name)!r}",
+                f"Add it, or name yours with --set columns.{name}=NAME. "
+                f"It has: {', '.join(header)[:300]}.",
+            )
+    sizes = dict.fromkeys(("length", "beam", "draught"), ())
+    gis.match_columns(kept, sizes, {}, ())  # warns of such as "length_ft"
+    return [chosen.get(at, "") for at in range(len(header))]
 
 
-def selection(header: Sequence[str], samples: Mapping[str, Sequence[str]], options: Options) -> str:
+def _misleads(heading: str, cells: Sequence[str]) -> bool:
+    """In AIS itself, `type` is the type of message, and `timestamp` the second of the minute."""
+    if heading == "type":
+        return all(
+            int(x) <= _LAST_MESSAGE_TYPE if x.isdecimal() else x in ("Feature", "A", "B")
+            for x in cells
+        )
+    return heading == "timestamp" and bool(cells) and all(len(x) < 3 for x in cells)
+
+
+def selection(header: Sequence[str], samples: Samples, options: Options) -> str:
     """Our columns from text columns called c0, c1 and so on. No name from a file enters the SQL."""
     column = {
         name: f"c{header.index(name)}" if name in header else "NULL::VARCHAR" for name in COLUMNS
     }
-    commas = any("," in cell for name in ("lon", "lat") for cell in samples.get(name, ()))
 
     def number(name: str, kind: str = "FLOAT") -> str:
+        commas = any("," in x for each in (name, "lon", "lat") for x in samples.get(each, ()))
         text = f"replace({column[name]}, ',', '.')" if commas else column[name]
-        return f"TRY_CAST({text} AS {kind}) AS {name}"
+        return f"TRY_CAST({text} AS {kind})"
 
-    time = _seconds(column["time"], samples.get("time", ()), options, danish="mobile" in header)
-    numbers = [
-        number("lon", "DOUBLE"),
-        number("lat", "DOUBLE"),
-        *map(number, ("sog", "length", "beam", "draught")),
-    ]
+    def size(name: str, one: str, other: str) -> str:
+        return number(name) if samples.get(name) or one not in header else (
+            f"coalesce({number(name)}, {number(one)} + {number(other)})"
+        )  # fmt: skip
+
+    def degrees(name: str, group: int) -> str:
+        if name in header:
+            return number(name, "DOUBLE")
+        point = r"'(?i)POINT[ ZM]*\( *(\S+) +([^ )]+)'"
+        return f"TRY_CAST(regexp_extract({column['geometry']}, {point}, {group}) AS DOUBLE)"
+
+    values = {
+        "mmsi": _identity(column["mmsi"], samples.get("mmsi", ())),
+        "t": _time(column, samples, options, danish="mobile" in header),
+        "lon": degrees("lon", 1),
+        "lat": degrees("lat", 2),
+        "sog": number("sog"),
+        "length": size("length", "bow", "stern"),
+        "beam": size("beam", "port", "starboard"),
+        "draught": number("draught"),
+        "ship_type": column["ship_type"],
+        "mobile": column["mobile"],
+    }
+    return ", ".join(f"{sql} AS {name}" for name, sql in values.items())
+
+
+def _identity(text: str, samples: Sequence[str]) -> str:
+    """SQL for a ship's number. Where a provider hides the MMSI, its own ids get one above all."""
+    number = f"TRY_CAST({text} AS INTEGER)"
+    others = {x for x in samples if not re.fullmatch(r"\d{1,9}(\.0*)?", x)}
+    if len(others) <= len(set(samples)) / 5:
+        return number
     return (
-        f"TRY_CAST({column['mmsi']} AS INTEGER) AS mmsi, {time} AS t, {', '.join(numbers)}, "
-        f"{column['ship_type']} AS ship_type, {column['mobile']} AS mobile"
+        f"CASE WHEN {number} BETWEEN 0 AND 999999999 THEN {number} "
+        f"WHEN {text} != '' THEN (hash({text}) % 1073741824 + 1073741824)::INTEGER END"
     )
 
 
-def _seconds(column: str, samples: Sequence[str], options: Options, danish: bool) -> str:
-    """SQL for the time in seconds since 1970, in the form that most samples have."""
-    slashed = [found for text in samples if (found := _SLASHED.match(text))]
-    if len(slashed) > len(samples) / 2:
-        order = options.date_order or ("day_first" if danish else _shown_order(slashed))
-        mark, year = slashed[0][2], "%Y" if len(slashed[0][4]) == 4 else "%y"
-        date = mark.join(["%d", "%m", year] if order == "day_first" else ["%m", "%d", year])
-        formats = ", ".join(f"'{date} {clock}'" for clock in _CLOCKS)
-        return f"epoch_ms(try_strptime({column}, [{formats}])) // 1000"
-    digits = [
-        len(found[1]) for text in samples if (found := re.fullmatch(r"(\d{9,19})(\.\d*)?", text))
-    ]
-    if len(digits) > len(samples) / 2:
-        if (size := sorted(digits)[len(digits) // 2]) == 14:
-            return f"epoch_ms(try_strptime({column}, '%Y%m%d%H%M%S')) // 1000"
-        return f"TRY_CAST(floor(TRY_CAST({column} AS DOUBLE) / 1e{(size - 8) // 3 * 3}) AS BIGINT)"
-    if samples and not any(":" in text for text in samples):
-        raise InputError(
-            f"{samples[0]!r:.40} has no time of day", "Put the date and the time in one column."
-        )
-    zoned = any(re.search(r":\d\d(\.\d+)?\s*[+-]\d\d(:?\d\d)?$", text) for text in samples)
-    return f"epoch_ms(TRY_CAST({column} AS {'TIMESTAMPTZ' if zoned else 'TIMESTAMP'})) // 1000"
-
-
-def _shown_order(dates: Sequence[re.Match[str]]) -> str:
-    days, months = (any(int(date[group]) > 12 for date in dates) for group in (1, 3))
-    if days == months:
-        raise InputError(
-            f"the date {dates[0][0]} may have the day or the month first",
-            "Add --set date_order=day_first or --set date_order=month_first.",
-        )
-    return "day_first" if days else "month_first"
+def _time(column: Mapping[str, str], samples: Samples, options: Options, danish: bool) -> str:
+    text, cells, dates = column["time"], samples.get("time", ()), samples.get("date", ())
+    if sum(bool(re.match(r"\d\d?:\d\d", x)) for x in cells) > len(cells) / 2:
+        if not dates:
+            raise InputError(
+                f"{cells[0]!r:.40} has no date", "Name its column with --set columns.date=NAME."
+            )
+        text = f"({column['date']} || ' ' || {text})"
+        cells = [f"{date} {time}" for date, time in zip(dates, cells, strict=False)]
+    return times.seconds(text, cells, options, danish)

@@ -1,6 +1,7 @@
 """One file's rows into a DuckDB table, each with the reason to drop it, if there is one."""
 
 import codecs
+import re
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -8,38 +9,43 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import attrs
 import duckdb
 
-from omrat_ais import lines, nmea
-from omrat_ais.layout import COLUMNS, matched, recognise, selection
+from omrat_ais import lines, nmea, records
+from omrat_ais.layout import matched, recognise, selection
 from omrat_ais.options import Options
-from omrat_framework import InputError
+from omrat_framework import InputError, warn
 
 REASONS = ("", "broken", "not_a_ship", "no_position")
 _HEAD = 1 << 19
-_TIMES = "946684800 AND 4102444800"  # the years 2000 to 2100
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
+TIMES = "946684800 AND 4102444800"  # the years 2000 to 2100
 
 # Shore stations are 00MIDxxxx, aircraft 111MIDxxx, and beacons 97xxxxxxx and 99xxxxxxx.
+# A longitude of 181 means "unknown". The others over 180 are counted from 0 to 360.
 _LOAD = f"""
 CREATE OR REPLACE TABLE rows AS SELECT
     mmsi, TRY_CAST(t AS UINTEGER) AS t, ship_type,
-    TRY_CAST(lon * 1e6 AS INTEGER) AS lon, TRY_CAST(lat * 1e6 AS INTEGER) AS lat,
-    (CASE WHEN sog >= 0 AND sog < 102.15 THEN sog * 10 ELSE -1 END)::SMALLINT AS sog,
+    TRY_CAST(CASE WHEN lon > 180 THEN lon - 360 ELSE lon END * 1e6 AS INTEGER) AS lon,
+    TRY_CAST(lat * 1e6 AS INTEGER) AS lat,
+    (CASE WHEN sog >= 0 AND sog < 1022 AND abs(sog - 102.3) > 0.15 THEN sog * 10 ELSE -1 END)
+        ::SMALLINT AS sog,
     (CASE WHEN length > 0 AND length < 500 THEN length ELSE 0 END)::SMALLINT AS length,
     (CASE WHEN beam > 0 AND beam < 100 THEN beam ELSE 0 END)::SMALLINT AS beam,
-    (CASE WHEN draught > 0 AND draught < 25.45 THEN draught * 10 ELSE 0 END)::SMALLINT AS draught,
+    (CASE WHEN draught > 0 AND draught < 254.5 THEN draught * 10 ELSE 0 END)::SMALLINT AS draught,
     (CASE
-        WHEN mmsi IS NULL OR mmsi <= 0 OR t IS NULL THEN 1
+        WHEN mmsi IS NULL OR mmsi <= 0 OR (t IS NULL AND lon IS NOT NULL) THEN 1
         WHEN mmsi BETWEEN 2000000 AND 7999999 OR mmsi // 1000000 = 111
             OR mmsi // 10000000 IN (97, 99)
             OR (mobile NOT IN ('Class A', 'Class B')
                 AND regexp_matches(mobile, '(?i)base|aton|search|sart|beacon|overboard|epirb'))
             THEN 2
-        WHEN lon IS NULL OR lat IS NULL OR NOT (abs(lat) <= 90 AND abs(lon) <= 180)
-            OR (lon = 0 AND lat = 0) OR (lon = -99 AND lat = -99) THEN 3
-        WHEN t NOT BETWEEN {_TIMES} THEN 1
+        WHEN lon IS NULL OR lat IS NULL OR NOT (abs(lat) <= 90 AND lon BETWEEN -180 AND 360)
+            OR lon = 181 OR (lon = 0 AND lat = 0) THEN 3
+        WHEN t NOT BETWEEN {TIMES} THEN 1
         ELSE 0 END)::TINYINT AS reason
-FROM (SELECT {{}} FROM {{}})
+FROM (SELECT {{columns}} FROM {{source}})
 """
 
 
@@ -61,24 +67,20 @@ def connect(scratch: Path, megabytes: int) -> duckdb.DuckDBPyConnection:
 
 def load(
     database: duckdb.DuckDBPyConnection,
+    name: str,
     path: Path,
     scratch: Path,
     options: Options,
     tick: Callable[[float], None],
 ) -> Counter[str]:
     """Make the table `rows`. Returns the number of rows by reason, where "" is those to use."""
-    with path.open("rb") as file:
-        head = file.read(_HEAD)
     counts: Counter[str] = Counter()
     try:
-        if head.startswith(b"PAR1"):
+        if _head(path).startswith(b"PAR1"):
             _read(database, *_parquet(database, path, options), path, tick)
-        elif nmea.SENTENCE.search(head[:20_000]) and not options.columns:
-            counts = nmea.decode(path, scratch / "decoded")
-            columns = selection(nmea.HEADER, {"time": ["1" * 10]}, options)
-            _read(database, columns, _csv(len(nmea.HEADER), ",", 0), scratch / "decoded", tick)
         else:
-            counts["broken"] = _read_text(database, path, head, scratch, options, tick)
+            path, options = _as_table(path, scratch, options, counts)
+            counts["broken"] += _read_text(database, path, scratch, options, tick)
     except duckdb.Error as error:
         raise InputError(
             f"it cannot be read: {str(error).splitlines()[0]}",
@@ -95,7 +97,39 @@ def load(
             "Check the columns and the form of the times (see --set columns and date_order), "
             "or leave it out.",
         )
+    if counts["no_position"] > counts.total() / 2:
+        warn(
+            "Most rows of these files have no position",
+            name,
+            "Check that lon and lat are in degrees, and are not swapped (see --set columns).",
+        )
     return counts
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(_HEAD)
+
+
+def _as_table(
+    path: Path, scratch: Path, options: Options, dropped: Counter[str]
+) -> tuple[Path, Options]:
+    """A CSV file with the rows of a file of any sort of text, and the options to read it with."""
+    head = _head(path)
+    if len(_CONTROL.findall(head[:4096])) > len(head[:4096]) / 20:
+        raise InputError(
+            "it is not text, Parquet, or an archive of a known sort",
+            "Give CSV, JSON, NMEA or Parquet: plain, or in zip, tar, gzip, bzip2, xz or zstd.",
+        )
+    if records.START.match(head):
+        sentences, lost = records.convert(path, path := scratch / "records", options)
+        dropped.update(lost)
+    else:
+        sentences = bool(nmea.SENTENCE.search(head[:20_000])) and not options.columns
+    if not sentences:
+        return path, options
+    dropped.update(nmea.decode(path, scratch / "decoded"))
+    return scratch / "decoded", attrs.evolve(options, columns={})
 
 
 def _read(
@@ -106,8 +140,9 @@ def _read(
     tick: Callable[[float], None],
 ) -> int:
     """Fill the table, telling `tick` how far it has got. Returns the number of rows."""
+    query = _LOAD.format(columns=columns, source=source)
     with ThreadPoolExecutor(1) as thread:
-        reading = thread.submit(database.execute, _LOAD.format(columns, source), [str(path)])
+        reading = thread.submit(database.execute, query, [str(path)])
         try:
             while not wait([reading], 0.25).done:
                 tick(max(database.query_progress(), 0) / 100)
@@ -120,12 +155,12 @@ def _read(
 def _read_text(
     database: duckdb.DuckDBPyConnection,
     path: Path,
-    head: bytes,
     scratch: Path,
     options: Options,
     tick: Callable[[float], None],
 ) -> int:
     """Fill the table from a CSV file. Returns the number of lines that DuckDB passed over."""
+    head = _head(path)
     sample = head.removeprefix(codecs.BOM_UTF8).translate(None, b"\0\r").split(b"\n")
     if not any(sample := sample[:-1] if len(head) == _HEAD else sample):
         raise InputError("the file is empty, or is not text", "Leave it out.")
@@ -154,15 +189,19 @@ def _csv(width: int, delimiter: str, skip: int) -> str:
 
 
 def _parquet(database: duckdb.DuckDBPyConnection, path: Path, options: Options) -> tuple[str, str]:
-    described = database.execute("DESCRIBE SELECT * FROM read_parquet(?)", [str(path)]).fetchall()
-    header = matched([row[0] for row in described], options)
+    first = database.execute(
+        "SELECT COLUMNS(*)::VARCHAR FROM read_parquet(?) LIMIT 5000", [str(path)]
+    )
+    names, rows = [column[0] for column in first.description], first.fetchall()
+    rows = rows[:: len(rows) // 600 + 1]
+    cells = [[row[at] for row in rows if row[at]] for at in range(len(names))]
+    header = matched(names, cells, options)
+    types = database.execute("DESCRIBE FROM read_parquet(?)", [str(path)]).fetchall()
     texts = ", ".join(
-        f"#{at + 1}::VARCHAR AS c{at}" for at, name in enumerate(header) if name in COLUMNS
+        f"{'ST_GeomFromWKB' * (name == 'geometry' and types[at][1] == 'BLOB')}(#{at + 1})"
+        f"::VARCHAR AS c{at}"
+        for at, name in enumerate(header)
+        if name
     )
-    source = f"(SELECT {texts} FROM read_parquet(?))"
-    times = database.execute(
-        f"SELECT c{header.index('time')} FROM {source} LIMIT 5000", [str(path)]
-    )
-    return selection(
-        header, {"time": [time for (time,) in times.fetchall() if time]}, options
-    ), source
+    columns = selection(header, dict(zip(header, cells, strict=True)), options)
+    return columns, f"(SELECT {texts} FROM read_parquet(?))"

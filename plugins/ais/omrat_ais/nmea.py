@@ -11,6 +11,10 @@ SENTENCE = re.compile(rb"[!$][A-Z]{2}VD[MO],(\d),(\d),(\d?),(\w?),([^,]*),\d?\*[
 HEADER = ["mmsi", "time", "lon", "lat", "sog", "ship_type", "length", "beam", "draught"]
 _TAG_TIME = re.compile(rb"[\\,]c:(\d{10})")
 _TRAILING_TIME = re.compile(rb"[,;\s](\d{10})(?:\d{3}|\.\d+)?(?=[,;\s]|$)")
+_WRITTEN_TIME = re.compile(
+    rb"(\d{1,4}[-/. ]\w{1,3}[-/. ]\d{1,4}[T _,]+\d\d?[:.]\d\d|20\d{6}[T_ -]?\d{6}|\b1\d{9})"
+    rb"[\w:.+/ -]*"
+)
 _PGHP = re.compile(rb"\$PGHP,1,(\d{4}),(\d+),(\d+),(\d+),(\d+),(\d+),")
 _RMC = re.compile(rb"\$G[A-Z]RMC,(\d\d)(\d\d)(\d\d)[^,]*,(?:[^,]*,){7}(\d\d)(\d\d)(\d\d),")
 _OF_SHIPS = (1, 2, 3, 5, 18, 19, 24, 27)
@@ -18,12 +22,13 @@ _OF_STATIONS = (4, 9, 21)
 
 
 def decode(source: Path, target: Path) -> Counter[str]:
-    """Write a row for each message of a ship, and count the others by reason."""
+    """Write a CSV row for each message of a ship, and count the others by reason."""
     import pyais
     from pyais.exceptions import AISBaseException
 
     dropped: Counter[str] = Counter()
     with source.open("rb") as lines, target.open("w") as table:
+        table.write(",".join(HEADER) + "\n")
         for fragments, time in _messages(lines, dropped):
             try:
                 message: Any = pyais.decode(*fragments, error_if_checksum_invalid=True)
@@ -41,14 +46,14 @@ def decode(source: Path, target: Path) -> Counter[str]:
     return dropped
 
 
-def _row(message: Any, time: int | None) -> list[Any]:
+def _row(message: Any, time: int | str | None) -> list[Any]:
     def value(name: str) -> Any:
         return getattr(message, name, None)
 
     speed, kind = value("speed"), value("ship_type")
     return [
         message.mmsi,
-        time or 0,
+        time,
         value("lon"),
         value("lat"),
         None if message.msg_type == 27 and speed == 63 else speed,
@@ -61,10 +66,10 @@ def _row(message: Any, time: int | None) -> list[Any]:
 
 def _messages(
     lines: Iterable[bytes], dropped: Counter[str]
-) -> Iterator[tuple[list[bytes], int | None]]:
+) -> Iterator[tuple[list[bytes], int | str | None]]:
     """The fragments of each whole message, and its time."""
     clock: int | None = None
-    pending: dict[tuple[bytes, ...], tuple[list[bytes], int | None]] = {}
+    pending: dict[tuple[bytes, ...], tuple[list[bytes], int | str | None]] = {}
     for line in lines:
         if not (found := SENTENCE.search(line)):
             clock = _clock(line) or clock
@@ -76,8 +81,7 @@ def _messages(
                 dropped["broken"] += 1
             continue
         total, number, sequence, channel, _ = found.groups()
-        stamp = _TAG_TIME.search(line, 0, found.start()) or _TRAILING_TIME.search(line, found.end())
-        time = int(stamp[1]) if stamp else clock
+        time = _stamp(line[: found.start()], line[found.end() :]) or clock
         key = (found[0][1:6], total, sequence, channel)
         fragments, first_time = pending.pop(key, ([], None))
         if int(number) != len(fragments) + 1:  # the fragment before or after is lost
@@ -90,6 +94,15 @@ def _messages(
         else:
             pending[key] = ([*fragments, found[0]], first_time or time)
     dropped["broken"] += len(pending)
+
+
+def _stamp(before: bytes, after: bytes) -> int | str | None:
+    """The time on a sentence's own line: in seconds, or as a logger wrote it."""
+    if found := _TAG_TIME.search(before) or _TRAILING_TIME.search(after):
+        return int(found[1])
+    if found := _WRITTEN_TIME.search(before.split(b"\\")[0]) or _WRITTEN_TIME.search(after):
+        return " ".join(found[0].decode().replace(",", " ").strip(" :-").split())
+    return None
 
 
 def _clock(line: bytes) -> int | None:

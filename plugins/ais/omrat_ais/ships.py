@@ -1,111 +1,116 @@
-"""Each ship's type and size, from all its rows and from the user's register."""
+"""The type and size of the ship on each voyage."""
 
-import math
-from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from omrat_ais.archive import Archive
-from omrat_framework import gis, warn
+from omrat_ais.register import Register, values_on
+from omrat_ais.ship_types import UNKNOWN, type_name
+from omrat_ais.tracks import Tracks, starts
+from omrat_framework import InputError, warn
+from omrat_framework.geometry import Floats, Ints, add_up
 
-UNKNOWN = "Unknown"
-_BY_CODE = {
-    30: "Fishing", 31: "Towing", 32: "Towing", 33: "Dredging", 34: "Diving", 35: "Military",
-    36: "Sailing", 37: "Pleasure craft", 50: "Pilot", 51: "Search and rescue", 52: "Tug",
-    53: "Port tender", 54: "Anti-pollution", 55: "Law enforcement", 58: "Medical",
-    # NOAA's own codes, in files from before 2018.
-    1001: "Fishing", 1002: "Fishing", 1003: "Cargo", 1004: "Cargo", 1012: "Passenger",
-    1013: "Passenger", 1014: "Passenger", 1015: "Passenger", 1016: "Cargo", 1017: "Tanker",
-    1019: "Pleasure craft", 1021: "Military", 1023: "Towing", 1024: "Tanker", 1025: "Towing",
-}  # fmt: skip
-_BY_TENS = {4: "High speed craft", 6: "Passenger", 7: "Cargo", 8: "Tanker"}
-_BY_WORD = {
-    "hsc": "High speed craft", "sar": "Search and rescue", "pleasure": "Pleasure craft",
-    "towing long/wide": "Towing", "reserved": "Other", "spare 1": "Other", "spare 2": "Other",
-    "wig": "Other", "not party to conflict": "Other",
-    **{name.lower(): name for name in (*_BY_CODE.values(), *_BY_TENS.values(), "Other")},
-    **dict.fromkeys(("", "undefined", "unknown", "not available", "n/a", "null", "none"), UNKNOWN),
-}  # fmt: skip
-_REGISTER: gis.Columns = {
-    "mmsi": (),
-    "ship_type": ("type", "vessel_type"),
-    "length_m": ("length", "loa"),
-    "beam_m": ("beam", "width", "breadth"),
-    "draught_m": ("draught", "draft"),
-    "air_draught_m": ("air_draught", "air_draft"),
-}
-_LARGEST = {"length_m": 2000, "beam_m": 500, "draught_m": 200, "air_draught_m": 1000}
+_ENOUGH = 3  # fixes, for a voyage's own word to count against that of the whole day
+_BITS = 16  # of a value, and of a day
 
 
-def _usual(name: str, known: str) -> str:
-    """SQL for the value that most of a ship's rows have. A tie goes to the greater."""
-    counted = (
-        f"SELECT mmsi, {name} AS value, sum(rows) AS n FROM ships "
-        f"LEFT JOIN types USING (ship_type) WHERE {known} GROUP BY ALL"
-    )
-    return f"(SELECT mmsi, arg_max(value, (n, value)) AS {name} FROM ({counted}) GROUP BY mmsi)"
+class Particulars(NamedTuple):
+    """What ships broadcast about themselves, by day. 0 is unknown."""
+
+    mmsi: Ints
+    day: Ints
+    kind: Ints  # as in the fixes
+    ship_type: Any
+    length: Ints
+    beam: Ints
+    draught: Ints  # decimetres
+    rows: Ints
 
 
-_FLEET = f"""
-CREATE TABLE fleet AS SELECT mmsi, coalesce(nullif(r.name, ''), t.name, '{UNKNOWN}') AS name,
-    coalesce(nullif(r.length, 0), l.length) AS length, coalesce(nullif(r.beam, 0), b.beam) AS beam,
-    nullif(r.draught, 0) AS given_draught, d.draught / 10 AS usual_draught,
-    nullif(r.air_draught, 0) AS air_draught
-FROM (SELECT DISTINCT mmsi FROM passages)
-LEFT JOIN register r USING (mmsi)
-LEFT JOIN {_usual("name", f"name != '{UNKNOWN}'")} t USING (mmsi)
-LEFT JOIN {_usual("length", "length > 0")} l USING (mmsi)
-LEFT JOIN {_usual("beam", "beam > 0")} b USING (mmsi)
-LEFT JOIN {_usual("draught", "draught > 0")} d USING (mmsi)
-"""
+class Hulls(NamedTuple):
+    """In metres, where NaN is unknown."""
 
-Register = dict[int, tuple[str, float, float, float, float]]
+    type: Ints  # the place in `Fleet.types`
+    length: Floats
+    beam: Floats
+    draught: Floats
+    air_draught: Floats
 
 
-def type_name(text: str) -> str:
-    """The name for an AIS type code, or for the words that a source uses."""
-    try:
-        code = float(text)
-    except ValueError:
-        return _BY_WORD.get(text.strip().lower(), text.strip())
-    if not 0 < code < math.inf:
-        return UNKNOWN
-    return _BY_CODE.get(int(code)) or _BY_TENS.get(int(code) // 10, "Other")
+class Fleet:
+    """An MMSI may pass to another ship, so a voyage goes by what was broadcast at the time."""
+
+    def __init__(self, said: Particulars, register: Register) -> None:
+        self._register = register
+        names = {text: type_name(text) for text in set(said.ship_type)}
+        listed = {str(x.values[0]) for entries in register.values() for x in entries}
+        self.types = [UNKNOWN, *sorted({*names.values(), *listed} - {UNKNOWN, ""})]
+        if len(self.types) > 1000:
+            raise InputError(
+                f"the ships are of {len(self.types):,} types, and the limit is 1000",
+                "Name the column of types with --set columns.ship_type=NAME.",
+            )
+        self._number = {name: number for number, name in enumerate(self.types)}
+        types = np.array([self._number[names[text]] for text in said.ship_type], np.int64)
+        self._kinds, first = np.unique(said.kind, return_index=True)
+        self._of_kind = [x[first] for x in (types, said.length, said.beam)]
+        key = said.mmsi.astype(np.int64) << _BITS | said.day
+        self._daily = [
+            _commonest(key, x, said.rows) for x in (types, said.length, said.beam, said.draught)
+        ]
+        self._unknown: dict[str, set[int]] = {"type": set(), "length": set()}
+        self._registered = False
+
+    def of_voyages(self, tracks: Tracks, used: Ints) -> Hulls:
+        """A row for each voyage. `used` are those whose traffic is counted."""
+        fixes, voyage = tracks.fixes, tracks.voyage
+        first = starts(voyage)
+        mmsi, day = fixes.mmsi[first].astype(np.int64), fixes.t[first] // 86_400
+        same = starts(voyage, fixes.kind, fixes.draught)
+        kind, size = np.searchsorted(self._kinds, fixes.kind[same]), np.diff([*same, len(voyage)])
+        own = [*(x[kind] for x in self._of_kind), fixes.draught[same]]
+        columns = []
+        for values, (keys, usual, _) in zip(own, self._daily, strict=True):
+            column = _nearest(keys, usual, mmsi << _BITS | day)
+            which, value, count = _commonest(voyage[same], values, size)
+            column[which[count >= _ENOUGH]] = value[count >= _ENOUGH]
+            columns.append(column)
+        sizes = np.array([columns[1], columns[2], columns[3] / 10, np.zeros(len(first))])
+        for index in used[np.isin(mmsi[used], list(self._register))]:
+            name, *given = values_on(self._register[mmsi[index]], day[index])
+            columns[0][index] = self._number.get(str(name), columns[0][index])
+            sizes[:, index] = [x or old for x, old in zip(given, sizes[:, index], strict=True)]
+            self._registered = True
+        for what, column in (("type", columns[0]), ("length", sizes[0])):
+            self._unknown[what].update(mmsi[used[column[used] == 0]].tolist())
+        return Hulls(columns[0], *np.where(sizes > 0, sizes, np.nan))
+
+    def check(self) -> None:
+        if self._register and not self._registered:
+            warn("No ship in the register was under way", remedy="Check its column mmsi.")
+        for what, ships in self._unknown.items():
+            for mmsi in sorted(ships):
+                warn(
+                    f"Ships of unknown {what}", str(mmsi), "Give them in a register, with --ships."
+                )
 
 
-def read_register(path: Path | None) -> Register:
-    register: Register = {}
-    for row in gis.Source(path=path).table(_REGISTER, ["mmsi"]) if path else ():
-        name = row.get("ship_type").text("")
-        length, beam, draught, height = (
-            row.get(x).number(0, minimum=0, maximum=most) for x, most in _LARGEST.items()
-        )
-        entry = (type_name(name) if name.isdigit() else name, length, beam, draught, height)
-        if register.setdefault(int(row["mmsi"].number(minimum=1, maximum=1e9)), entry) != entry:
-            raise row.error("this ship is listed twice, with other values", "Keep one row.")
-    return register
+def _commonest(group: Ints, value: Ints, weight: Ints) -> tuple[Ints, Ints, Floats]:
+    """The groups, the known value that weighs most in each (in a tie the greater), its weight."""
+    known = value > 0
+    pairs, at = np.unique(group[known] << _BITS | value[known], return_inverse=True)
+    total = add_up(at, weight[known])
+    order = np.lexsort((total, pairs >> _BITS))[::-1]
+    best = order[starts(pairs[order] >> _BITS)][::-1]
+    return pairs[best] >> _BITS, pairs[best] & (1 << _BITS) - 1, total[best]
 
 
-def gather_fleet(archive: Archive, register: Register) -> None:
-    """Make the table `fleet`, with a row for each ship that made a passage."""
-    archive.database.execute(
-        "CREATE TABLE types (ship_type VARCHAR, name VARCHAR); CREATE TABLE register (mmsi INT, "
-        "name VARCHAR, length DOUBLE, beam DOUBLE, draught DOUBLE, air_draught DOUBLE)"
-    )
-    texts = [text for (text,) in archive.rows("SELECT DISTINCT ship_type FROM ships")]
-    archive.insert(
-        "types",
-        {"text": np.array(texts, object), "name": np.array([*map(type_name, texts)], object)},
-    )
-    columns = enumerate(zip(*register.values(), strict=True))
-    archive.insert(
-        "register",
-        {"mmsi": list(register)}
-        | {f"c{n}": np.array(x, float if n else object) for n, x in columns},
-    )
-    archive.database.execute(_FLEET)
-    if register and not archive.rows("SELECT 1 FROM register JOIN fleet USING (mmsi) LIMIT 1"):
-        warn("No ship in the register made a passage", remedy="Check its column mmsi.")
-    for what, test in (("type", f"name = '{UNKNOWN}'"), ("length", "length IS NULL")):
-        for (mmsi,) in archive.rows(f"SELECT mmsi FROM fleet WHERE {test} ORDER BY mmsi"):
-            warn(f"Ships of unknown {what}", str(mmsi), "Give them in a register, with --ships.")
+def _nearest(keys: Ints, values: Ints, wanted: Ints) -> Ints:
+    """The value of the same ship on the nearest day, or 0."""
+    if not len(keys):
+        return np.zeros(len(wanted), np.int64)
+    after = np.searchsorted(keys, wanted)
+    choices = np.clip([after - 1, after], 0, len(keys) - 1)
+    same_ship = keys[choices] >> _BITS == wanted >> _BITS
+    days = np.where(same_ship, np.abs(keys[choices] - wanted), 1 << _BITS)
+    return np.where(same_ship.any(axis=0), values[np.choose(days.argmin(axis=0), choices)], 0)

@@ -1,10 +1,8 @@
 """Fixes in order of ship and time, and what to trust of them."""
 
 from collections import Counter
-from collections.abc import Iterator
 from typing import NamedTuple
 
-import duckdb
 import numpy as np
 
 from omrat_ais.options import Options
@@ -12,9 +10,11 @@ from omrat_framework import KNOT
 from omrat_framework.geometry import Flags, Floats, Ints, take
 
 DEGREE = 111_195.0  # metres
-_BATCH = 2_000_000  # fixes held at a time
+STRANDS = 8  # ships that can be told apart under one MMSI
 _SCATTER = 300.0  # metres that a fix may be off, through rounded times, without being a jump
 _LONGEST_JUMP = 3  # fixes
+_KEPT_EVERY = 60  # seconds
+_STILL = 5e-4  # degrees, about 50 m
 
 
 class Fixes(NamedTuple):
@@ -24,70 +24,127 @@ class Fixes(NamedTuple):
     lat: Floats
     sog: Ints  # tenths of a knot, or -1
     draught: Ints  # decimetres, or 0
-    until: Ints  # the end of the stretch of track that was searched along with this fix
-
-    def steps(self) -> tuple[Floats, Ints, Flags]:
-        """From each fix to the next: rough metres, seconds, and whether the ship is the same."""
-        east = np.abs(self.lon[1:] - self.lon[:-1]).astype(np.float32)
-        east = np.minimum(east, 360 - east) * np.cos(
-            self.lat[1:].astype(np.float32) * np.float32(np.pi / 180)
-        )
-        north = (self.lat[1:] - self.lat[:-1]).astype(np.float32)
-        metres = np.sqrt(east * east + north * north) * np.float32(DEGREE)
-        return metres, self.t[1:] - self.t[:-1], self.mmsi[1:] == self.mmsi[:-1]
+    kind: Ints  # stands for the type, length and beam that the row gave
 
 
 class Tracks(NamedTuple):
     fixes: Fixes
+    ship: Ints  # of each fix: the MMSI times STRANDS, plus a number where ships share an MMSI
     metres: Floats  # of each step to the next fix
     possible: Flags  # the step is one ship's, at a speed that a ship can have
     trusted: Flags  # and short enough in time
 
+    @property
+    def voyage(self) -> Ints:
+        """For each fix, the number of the unbroken run of trusted steps that it is part of."""
+        return np.append(0, np.cumsum(~self.trusted))[: len(self.ship)]
 
-def batches(database: duckdb.DuckDBPyConnection, query: str, rows: int) -> Iterator[Fixes]:
-    """The rows of a query, a few whole ships at a time. Positions are in millionths of a degree."""
-    count = rows // _BATCH + 1
-    for number in range(count):
-        # Two packed keys sort much faster than the columns in them. The second only settles ties.
-        columns = database.execute(
-            f"SELECT * FROM ({query}) WHERE hash(mmsi) % {count} = {number} "
-            "ORDER BY mmsi::BIGINT * 4294967296 + t, hash(lon, lat, sog, draught)"
-        ).fetchnumpy()
-        if len(t := np.asarray(columns["t"], np.int64)):
-            lon, lat = (np.asarray(columns[name]) / 1e6 for name in ("lon", "lat"))
-            sog, draught, until = (
-                np.asarray(columns.get(name, t)) for name in ("sog", "draught", "until")
-            )
-            yield Fixes(np.asarray(columns["mmsi"]), t, lon, lat, sog, draught, until)
+
+def starts(*keys: Ints) -> Ints:
+    """The places where any of the keys takes a new value."""
+    new = np.zeros(len(keys[0]), bool)
+    new[:1] = True
+    for key in keys:
+        new[1:] |= key[1:] != key[:-1]
+    return np.flatnonzero(new)
 
 
 def cleaned(fixes: Fixes, options: Options, dropped: Counter[str]) -> Tracks:
-    """Without repeats and jumps, which are counted in `dropped`."""
-    new = np.append(True, (fixes.mmsi[1:] != fixes.mmsi[:-1]) | (fixes.t[1:] != fixes.t[:-1]))
-    dropped["duplicate"] += len(new) - int(new.sum())
-    first = np.flatnonzero(new)
-    fixes = take(fixes, first)._replace(until=np.maximum.reduceat(fixes.until, first))
-    fastest = 1.2 * options.max_speed_knots * KNOT
-    for rounds_left in (3, 2, 1, 0):
-        metres, seconds, same = fixes.steps()
-        possible = same & (metres <= fastest * seconds + _SCATTER)
-        if not rounds_left or not (stray := _strays(fixes, same, possible, fastest)).any():
+    """Without repeats and jumps, which are counted in `dropped`, and with each ship by itself."""
+    repeat = np.flatnonzero((fixes.mmsi[1:] == fixes.mmsi[:-1]) & (fixes.t[1:] == fixes.t[:-1]))
+    repeat = repeat[_metres(fixes, repeat, repeat + 1) <= _SCATTER]
+    dropped["duplicate"] += len(repeat)
+    fixes = take(fixes, np.delete(np.arange(len(fixes.t)), repeat + 1))
+    tracks = _tracks(fixes, fixes.mmsi.astype(np.int64) * STRANDS, options)
+    jumps = ~tracks.possible & (fixes.mmsi[1:] == fixes.mmsi[:-1])
+    if not jumps.any():
+        return tracks
+    strand = _strands(tracks, np.isin(fixes.mmsi, fixes.mmsi[1:][jumps]), options)
+    dropped["jump"] += int((strand < 0).sum())
+    ship, kept = tracks.ship + strand, np.flatnonzero(strand >= 0)
+    kept = kept[np.argsort(ship[kept], kind="stable")]
+    return _tracks(take(fixes, kept), ship[kept], options)
+
+
+def _metres(fixes: Fixes, one: Ints | slice, other: Ints | slice) -> Floats:
+    """Rough distances between fixes."""
+    east = np.abs(fixes.lon[other] - fixes.lon[one]).astype(np.float32)
+    east = np.minimum(east, 360 - east) * np.cos(np.radians(fixes.lat[other], dtype=np.float32))
+    north = (fixes.lat[other] - fixes.lat[one]).astype(np.float32)
+    return np.asarray(np.sqrt(east * east + north * north) * np.float32(DEGREE))
+
+
+def _reach(seconds: Ints | int, options: Options) -> Floats:
+    return np.asarray(1.2 * options.max_speed_knots * KNOT * seconds + _SCATTER)
+
+
+def _tracks(fixes: Fixes, ship: Ints, options: Options) -> Tracks:
+    metres, seconds = _metres(fixes, slice(-1), slice(1, None)), np.diff(fixes.t)
+    possible = (ship[1:] == ship[:-1]) & (metres <= _reach(seconds, options))
+    return Tracks(
+        fixes, ship, metres, possible, possible & (seconds <= 60 * options.max_gap_minutes)
+    )
+
+
+def _strands(tracks: Tracks, tangled: Flags, options: Options) -> Ints:
+    """For each fix, which of the ships with its MMSI it belongs to, or -1 if it is astray.
+
+    Impossible steps cut a track into runs. Each run carries on the nearest strand that can reach
+    it, or else starts one. A very short strand beside a longer one is an error of position.
+    """
+    fixes, longest_gap = tracks.fixes, 60 * options.max_gap_minutes
+    first = np.flatnonzero(np.append(True, ~tracks.possible))
+    size = np.diff(first, append=len(fixes.t))
+    runs = np.flatnonzero(tangled[first])
+    last = (first + size - 1)[runs]
+    heads, tails = (
+        zip(fixes.t[x].tolist(), fixes.lon[x].tolist(), fixes.lat[x].tolist(), strict=True)
+        for x in (first[runs], last)
+    )
+    squeeze = np.cos(np.radians(fixes.lat[last])).tolist()
+    fastest = float(_reach(1, options)) - _SCATTER
+    chain, slot = np.arange(len(first)), np.zeros(len(first), np.int64)
+    live: dict[int, tuple[int, int, float, float]] = {}  # by slot: the chain, and its last fix
+    mmsi = None
+    for run, (t, lon, lat), tail, cosine in zip(runs.tolist(), heads, tails, squeeze, strict=True):
+        if mmsi != (mmsi := fixes.mmsi[first[run]]):
+            live = {}
+        near = []
+        for number, (_, then, x, y) in live.items():
+            metres = DEGREE * abs(complex(((lon - x + 180) % 360 - 180) * cosine, lat - y))
+            if metres <= fastest * min(t - then, longest_gap) + _SCATTER:
+                near.append((metres, number))
+        if near:
+            slot[run] = number = min(near)[1]
+            chain[run] = live[number][0] if t - live[number][1] <= longest_gap else run
+        else:  # a free slot, or the one that has been silent for longest
+            number = len(live) if len(live) < STRANDS else min(live, key=lambda x: live[x][1])
+            slot[run] = number
+        live[number] = (chain[run], *tail)
+    length = np.bincount(chain, size)[chain]
+    own = starts(fixes.mmsi[first])
+    longest = np.repeat(np.maximum.reduceat(length, own), np.diff(own, append=len(first)))
+    return np.repeat(np.where((length <= _LONGEST_JUMP) & (length < longest), -1, slot), size)
+
+
+def thinned(tracks: Tracks, options: Options) -> Tracks:
+    """With a fix a minute, and fewer where the ship lies still. No voyage is cut or shortened."""
+    longest_gap = 60 * options.max_gap_minutes
+    for every, only_still in ((_KEPT_EVERY, False), (5 * _KEPT_EVERY, True)):
+        if every > longest_gap / 3:
             break
-        dropped["jump"] += int(stray.sum())
-        fixes = take(fixes, ~stray)
-    return Tracks(fixes, metres, possible, possible & (seconds <= 60 * options.max_gap_minutes))
-
-
-def _strays(fixes: Fixes, same: Flags, possible: Flags, fastest: float) -> Flags:
-    """Impossible steps cut a track into runs. A short run next to a longer one is astray."""
-    first = np.flatnonzero(np.append(True, ~possible))
-    size, jumped = np.diff(first, append=len(fixes.t)), same[first[1:] - 1]
-    before, after = np.append(0, size[:-1] * jumped), np.append(size[1:] * jumped, 0)
-    stray = (size <= _LONGEST_JUMP) & (size < np.maximum(before, after))
-    # Among runs of one fix each, it is the one whose neighbours agree.
-    lone = np.flatnonzero((size == 1) & (before == 1) & (after == 1))
-    lone = lone[~(stray[lone - 1] | stray[lone + 1])]
-    if len(lone):
-        metres, seconds, _ = take(fixes, np.ravel([first[lone] - 1, first[lone] + 1], "F")).steps()
-        stray[lone] = metres[::2] <= fastest * seconds[::2] + _SCATTER
-    return np.repeat(stray, size)
+        fixes = tracks.fixes
+        first = starts(tracks.ship, fixes.t // every)
+        keep = np.zeros(len(fixes.t), bool)
+        if only_still:
+            moved = np.zeros(len(first), bool)
+            for x in (fixes.lon, fixes.lat):
+                then = x[np.minimum(np.append(first[1:], len(x)), len(x) - 1)]
+                high = np.maximum(np.maximum.reduceat(x, first), then)
+                moved |= high - np.minimum(np.minimum.reduceat(x, first), then) > _STILL
+            keep = np.repeat(moved, np.diff(first, append=len(keep)))
+        edge = np.flatnonzero(~tracks.trusted | (np.diff(fixes.t) > longest_gap - every))
+        keep[first] = keep[edge] = keep[edge + 1] = keep[-1] = True
+        kept = np.flatnonzero(keep)
+        tracks = _tracks(take(fixes, kept), tracks.ship[kept], options)
+    return tracks

@@ -1,4 +1,4 @@
-"""From passages to the flows of a scenario."""
+"""From the ships' visits to legs to the flows of a scenario."""
 
 from collections import Counter
 from typing import Any
@@ -6,153 +6,185 @@ from typing import Any
 import attrs
 import numpy as np
 
-from omrat_ais.archive import Archive
+from omrat_ais.matching import OFFSETS, Visits
 from omrat_ais.options import Options
-from omrat_framework import HOUR, KNOT, Flow, Lane, Plugins, Scenario, Ships, warn
-from omrat_framework.geometry import Floats
+from omrat_ais.ships import Hulls
+from omrat_framework import HOUR, KNOT, Flow, Lane, Leg, Plugins, Scenario, Ships, warn
+from omrat_framework.geometry import Floats, Ints, add_up, take
 
 _CLASS_WIDTH = 25
+_SPEED_BANDS = (4.0, 2.0, 1.0, 0.5)  # knots
+_MOST_CLASSES = 1500
 _MOST_OFFSETS = 20_000  # kept for a flow
-_MOST_BESIDE = 0.2
-_MOST_LOST = 0.2  # of the overtakings
-
-_CLASSES = f"""
-SELECT lane, name, floor(length / {_CLASS_WIDTH}) * {_CLASS_WIDTH} AS low,
-    count(*), avg(speed), avg(beam),
-    avg(coalesce(given_draught, nullif(draught, 0) / 10, usual_draught)),
-    CASE WHEN count(air_draught) = count(*) THEN max(air_draught) END
-FROM passages JOIN fleet USING (mmsi)
-GROUP BY lane, name, low, floor(speed / ?) ORDER BY ALL
-"""
-_SPEEDS = "SELECT avg(speed), count(*) FROM passages WHERE lane = ? GROUP BY round(speed, 1)"
-_OFFSETS = (
-    f"SELECT side FROM passages WHERE lane = ? ORDER BY hash(mmsi, t), side LIMIT {_MOST_OFFSETS}"
-)
-_ONWARD = """
-SELECT lane, next, ceil(wait / 600) * 600, count(*) FROM (
-    SELECT lane, lead(lane) OVER track AS next, lead(t) OVER track - t AS wait FROM passages
-    WINDOW track AS (PARTITION BY mmsi ORDER BY t, lane)
-) WHERE wait < 86400 GROUP BY ALL
-"""
+_MOST_LOST = 0.1  # of the overtakings
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 def with_traffic(
-    scenario: Scenario, archive: Archive, per_year: float, options: Options, plugins: Plugins
+    scenario: Scenario,
+    visits: Visits,
+    hulls: Hulls,
+    types: list[str],
+    per_year: float,
+    options: Options,
+    plugins: Plugins,
 ) -> Scenario:
+    """`hulls` has a row for each visit."""
     lanes = [lane for leg in scenario.legs for lane in leg.lanes]
-    number = {lane: index for index, lane in enumerate(lanes)}
-    classes: dict[int, list[Any]] = {}
-    for lane_number, *row in archive.rows(_CLASSES, (options.speed_class_knots or 1e9) * KNOT):
-        classes.setdefault(lane_number, []).append(row)
-    turns = _turns(scenario, lanes, archive)
-
-    def counted(lane: Lane) -> Flow:
-        rows = classes.get(number[lane], [])
-        low, count, speed, beam, draught, height = (
-            np.array([row[1:] for row in rows], float).reshape(-1, 6).T.round(6)
-        )
-        ships = Ships(
-            type=[row[0] for row in rows],
-            count=count * per_year,
-            speed=speed,
-            length=low + _CLASS_WIDTH / 2,
-            length_min=low,
-            length_max=low + _CLASS_WIDTH,
-            beam=beam,
-            draught=draught,
-            air_draught=height,
-            attributes={"passages": count.astype(int)},
-        )
-        if rows:
-            _check_overtaking(lane, speed, count, archive.rows(_SPEEDS, number[lane]))
-        offsets = np.sort([offset for (offset,) in archive.rows(_OFFSETS, number[lane])])
-        return attrs.evolve(
-            lane.flow, ships=ships, offsets=offsets, turns=turns.get(lane, lane.flow.turns)
-        )
+    order = np.lexsort((visits.ship, visits.t, visits.lane))
+    visits, hulls = take(visits, order), take(hulls, order)
+    first = np.searchsorted(visits.lane, np.arange(len(lanes) + 1))
+    turns, flows = _turns(scenario, lanes, visits), {}
+    for number, leg in enumerate(scenario.legs):
+        rows = np.arange(first[2 * number], first[2 * number + 2])
+        metres = _with_unheard_ends(leg, take(visits, rows))
+        for way, lane in enumerate(leg.lanes):
+            own = visits.lane[rows] % 2 == way
+            these, share = take(visits, rows[own]), metres[own] / leg.length
+            ships = _classes(lane, these, take(hulls, rows[own]), share, types, options)
+            flows[lane] = attrs.evolve(
+                lane.flow,
+                ships=attrs.evolve(ships, count=ships.count * per_year),
+                offsets=_offsets(these),
+                turns=turns.get(lane, lane.flow.turns),
+            )
+        if not len(rows):
+            warn(
+                "Legs that no ship passed",
+                f"leg {leg.id}",
+                "Check their place against a density map.",
+            )
+        elif leg.closed:
+            warn("Closed legs that ships passed were opened", f"leg {leg.id}")
 
     def fitted(lane: Lane) -> Flow:
         return options.fit(lane, plugins) if len(lane.flow.offsets) else lane.flow
 
-    scenario = scenario.with_flows(counted).with_flows(fitted)
+    scenario = scenario.with_flows(flows.__getitem__).with_flows(fitted)
     sailed = {lane.leg.id for lane in scenario.lanes}
-    for leg in scenario.legs:
-        if leg.closed and leg.id in sailed:
-            warn("Closed legs that ships passed were opened", f"leg {leg.id}")
     legs = [attrs.evolve(x, closed=x.closed and x.id not in sailed) for x in scenario.legs]
     return attrs.evolve(scenario, legs=legs)
 
 
-def _check_overtaking(lane: Lane, speed: Floats, count: Floats, observed: list[Any]) -> None:
-    """Ships of one class share a speed, so they never overtake each other."""
+def _with_unheard_ends(leg: Leg, visits: Visits) -> Floats:
+    """The metres of each visit. Where the data end before the leg does, ships are taken to go on.
 
-    def overtakings(speed: Floats, count: Floats) -> float:
-        return float(count @ np.abs(np.subtract.outer(1 / speed, 1 / speed)) @ count)
+    The data end where no ship is heard any further, and the tracks of several break off.
+    """
+    metres, reverse = visits.metres.copy(), visits.lane[:, None] % 2 == 1
+    to_ends = np.abs(np.clip(visits.stretch, 0, leg.length) - [0, leg.length])
+    to_ends, loose = (np.where(reverse, x[:, ::-1], x) for x in (to_ends, visits.loose))
+    unheard = 0.0
+    for distance, step in zip(to_ends.T, loose.T, strict=True):
+        edge = distance.min(initial=leg.length)
+        cut_off = (step > 0) & (distance <= edge + 1.5 * step)
+        if edge > 0.02 * leg.length and cut_off.sum() >= 3:
+            metres[cut_off] += distance[cut_off]
+            unheard += edge / leg.length
+    if unheard > 0.1:
+        warn(
+            "Legs reach beyond the data, and the ships whose tracks break off were taken to sail "
+            "on to the leg's end",
+            f"leg {leg.id} ({unheard:.0%} of it)",
+            "Shorten those legs, or give data for a wider area.",
+        )
+    return metres
 
-    true = overtakings(*np.array(observed, float).T)
-    if true and (lost := 1 - overtakings(speed, count) / true) > _MOST_LOST:
+
+def _classes(
+    lane: Lane, visits: Visits, hulls: Hulls, share: Floats, types: list[str], options: Options
+) -> Ships:
+    """The classes of a lane, counted in whole passages. `share` is each visit's part of one."""
+    speed = visits.metres / visits.seconds
+    low = np.floor(hulls.length / _CLASS_WIDTH)
+    size = hulls.type * 100 + np.nan_to_num(low, nan=99).astype(np.intp)
+    lost, which = 0.0, np.unique(size, return_inverse=True)[1]
+    for band in [options.speed_class_knots] if options.speed_class_knots else _SPEED_BANDS:
+        # The bands' borders avoid whole and half knots, at which many ships sail.
+        bands = ((speed / KNOT + 0.25) // band).astype(np.intp)
+        split = np.unique(size * 1000 + bands, return_inverse=True)[1]
+        if split.max(initial=0) >= _MOST_CLASSES:
+            break
+        which = split
+        if (lost := _lost_overtakings(speed, share, which)) <= _MOST_LOST:
+            break
+    if lost > 2 * _MOST_LOST and options.speed_class_knots:
         warn(
             "Overtaking is understated, as all ships of a class get its mean speed",
             f"{lane} (by {lost:.0%})",
-            "Split the classes with --set speed_class_knots=2, or less.",
+            "Lower speed_class_knots, or leave it unset.",
         )
+    first, count = np.unique(which, return_index=True)[1], add_up(which, share)
+    height = np.zeros(len(first))
+    with np.errstate(invalid="ignore"):
+        np.maximum.at(height, which, hulls.air_draught)  # unknown, if it is for any ship
+    low = low[first] * _CLASS_WIDTH
+    return Ships(
+        type=[types[x] for x in hulls.type[first]],
+        count=count,
+        speed=(count / add_up(which, share / speed)).round(6),
+        length=low + _CLASS_WIDTH / 2,
+        length_min=low,
+        length_max=low + _CLASS_WIDTH,
+        beam=known_mean(which, hulls.beam, share),
+        draught=known_mean(which, hulls.draught, share),
+        air_draught=height,
+        attributes={"passages": np.bincount(which)},
+    )
 
 
-def _turns(scenario: Scenario, lanes: list[Lane], archive: Archive) -> dict[Lane, dict[str, float]]:
-    """At each junction, the shares of the next gate that ships pass."""
+def known_mean(group: Ints, values: Floats, weight: Floats) -> Floats:
+    """The weighted mean of the values that are known in each group, or NaN."""
+    known = add_up(group, weight * ~np.isnan(values))
+    total = add_up(group, weight * np.nan_to_num(values))
+    return (total / np.where(known > 0, known, np.nan)).round(6)
+
+
+def _lost_overtakings(speed: Floats, share: Floats, which: Ints) -> float:
+    """The part of all overtakings that classes hide, as ships of one class share a speed."""
+
+    def overtakings(slowness: Floats, count: Floats) -> float:
+        order = np.argsort(slowness, kind="stable")
+        slowness, count = slowness[order], count[order]
+        return float(count @ (slowness * np.cumsum(count) - np.cumsum(count * slowness)))
+
+    count, true = add_up(which, share), overtakings(1 / speed, share)
+    if true <= 0.002 * share.sum() * (share / speed).sum():  # the speeds differ by about 1%
+        return 0.0
+    return 1 - overtakings(add_up(which, share / speed) / count, count) / true
+
+
+def _offsets(visits: Visits) -> Floats:
+    """One offset for each passage's worth of distance, from places spread evenly along the leg."""
+    if not len(visits.metres):
+        return np.empty(0)
+    every = max(np.quantile(visits.metres, 0.9), visits.metres.sum() / _MOST_OFFSETS)
+    weight = np.minimum(visits.metres / every, 1)
+    chosen = np.flatnonzero(np.diff(np.floor(np.cumsum(weight) + 0.999), prepend=0))
+    place = ((0.5 + np.arange(len(chosen)) * _GOLDEN) % 1 * OFFSETS).astype(np.intp)
+    return np.sort(visits.offsets[chosen, place].astype(float).round(2))
+
+
+def _turns(scenario: Scenario, lanes: list[Lane], visits: Visits) -> dict[Lane, dict[str, float]]:
+    """At each junction, the shares of the legs that ships take next."""
     junction = {lane: x for x in scenario.waypoints if len(x.legs) > 2 for lane in x.arriving}
+    length, width = np.array([(x.length, x.leg.gate_width) for x in lanes], float).T
+    # Where legs part, a ship may touch the one that it does not take.
+    visits = take(visits, visits.metres >= np.minimum(0.3 * length, 2 * width)[visits.lane])
+    visits = take(visits, np.lexsort((visits.t, visits.ship)))
+    wait = visits.t[1:] - (visits.t + visits.seconds)[:-1]
+    onward = (visits.ship[1:] == visits.ship[:-1]) & (wait <= HOUR)
+    pairs: Any = np.column_stack([visits.lane[:-1], visits.lane[1:]])[onward]
     seen: dict[Lane, Counter[str]] = {}
-    for one, other, wait, count in archive.rows(_ONWARD):
+    for (one, other), count in zip(*np.unique(pairs, axis=0, return_counts=True), strict=True):
         arriving, leaving = lanes[one], lanes[other]
         meet = arriving in junction and junction[arriving] is junction.get(leaving.opposite)
-        # A ship that takes longer than a crawl would has been elsewhere in between.
-        if (
-            meet
-            and arriving.leg is not leaving.leg
-            and wait <= (arriving.length + leaving.length) / 2 / KNOT + HOUR
-        ):
-            seen.setdefault(arriving, Counter())[leaving.leg.id] += count
-    for lane, counts in sorted(seen.items(), key=lambda item: str(item[0])):
+        if meet and arriving.leg is not leaving.leg:
+            seen.setdefault(arriving, Counter())[leaving.leg.id] += int(count)
+    for lane, counts in seen.items():
         if counts.total() < 10:
             warn("Turning shares rest on under 10 ships", f"{lane} ({counts.total()})")
     return {
         lane: {leg: n / counts.total() for leg, n in sorted(counts.items())}
         for lane, counts in seen.items()
     }
-
-
-def passages(
-    scenario: Scenario, archive: Archive
-) -> tuple[dict[str, dict[str, int]], dict[str, int]]:
-    """The passages of each leg, and by reason the crossings that were none."""
-    by_lane = dict(archive.rows("SELECT lane, count(*) FROM passages GROUP BY lane"))
-    counts: dict[str, dict[str, int]] = {
-        leg.id: {
-            lane.direction: by_lane.get(2 * number + way, 0) for way, lane in enumerate(leg.lanes)
-        }
-        for number, leg in enumerate(scenario.legs)
-    }
-    others: Counter[str] = Counter()
-    for verdict, number, count in archive.other_crossings():
-        others[verdict] += count
-        name = scenario.legs[number].id
-        share = count / (count + sum(counts[name].values()))
-        if verdict == "beside" and share > _MOST_BESIDE:
-            warn(
-                "Much traffic passes outside every gate",
-                f"beside leg {name} ({share:.0%})",
-                "Give those legs a greater width_m in their file, or add legs.",
-            )
-        if verdict == "gap" and share > _MOST_BESIDE / 2:
-            warn(
-                "Many ships pass during gaps in their tracks, and are not counted",
-                f"leg {name} ({share:.0%})",
-                "Raise max_gap_minutes if you trust them.",
-            )
-    for name, both in counts.items():
-        if not any(both.values()):
-            warn(
-                "Legs that no ship passed",
-                f"leg {name}",
-                "Check their place against a density map.",
-            )
-    return counts, dict(others)

@@ -1,0 +1,151 @@
+"""Corridors as polylines of few vertices, and the junctions between them."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import combinations, pairwise
+
+import attrs
+import numpy as np
+import shapely
+
+from omrat_ais.corridors import Corridor
+from omrat_ais.motion import dot, starboard
+from omrat_framework.geometry import Floats
+
+_TOLERANCE = 0.35  # of half the width: how far a leg may stray from the middle of its traffic
+_WIDER = 1.8  # times, at which a part of a route gets a width of its own
+
+
+@attrs.define(eq=False)
+class Polyline:
+    vertices: list[Floats]
+    widths: list[float]  # of each leg
+
+    @classmethod
+    def through(cls, corridor: Corridor, spacing: float) -> "Polyline":
+        corners, widths = [0], []
+        for first, last in _sections(corridor.half, 0, len(corridor.half) - 1, spacing):
+            half, middle = corridor.half[first : last + 1], corridor.middle[first : last + 1]
+            line = shapely.linestrings(np.column_stack([middle, range(first, last + 1)]))
+            simple = line.simplify(max(_TOLERANCE * float(np.median(half)), spacing / 2))
+            kept = [round(station) for _, _, station in simple.coords[1:]]
+            corners += kept
+            widths += [float(f"{2.2 * np.quantile(half, 0.75):.2g}")] * len(kept)
+        route = cls(_fitted(corridor, corners), widths)
+        route._drop_stubs()
+        return route
+
+    def _drop_stubs(self) -> None:
+        """Remove the legs that are far shorter than they are wide, which show only scatter."""
+        while len(self.widths) > 1:
+            slender = np.hypot(*np.diff(self.vertices, axis=0).T) / self.widths
+            if slender[leg := int(slender.argmin())] > 0.6:
+                break
+            start, end = self.vertices[leg : leg + 2]
+            inner = start if leg == len(self.widths) - 1 else (start + end) / 2
+            self.vertices[leg : leg + 2] = [inner if leg else end]
+            del self.widths[leg]
+
+    def reverse(self) -> None:
+        self.vertices.reverse()
+        self.widths.reverse()
+
+    def has(self, vertex: Floats) -> bool:
+        return any(x is vertex for x in self.vertices)
+
+    def end_on(self, other: "Polyline", sailed: Callable[[Floats, Floats], bool]) -> bool:
+        """Lead the last leg to a vertex of another polyline, if ships sail between them."""
+        before, end = self.vertices[-2:]
+        heading, length = (end - before) / math.dist(end, before), math.dist(end, before)
+        line, corners = shapely.LineString(other.vertices), np.array(other.vertices)
+        nearest = shapely.distance(shapely.linestrings(list(pairwise(corners))), shapely.Point(end))
+        half, own = other.widths[int(nearest.argmin())] / 2, self.widths[-1] / 2
+        if nearest.min() > 3 * half + 2 * own:
+            return False
+        reach = (-min(length / 2, half), 5 * half + 2 * own)
+        ahead, aside = dot(corners - end, heading), np.abs(starboard(corners - end, heading))
+        in_line = (ahead > reach[0]) & (ahead < reach[1]) & (aside < 0.5 * own)
+        ray = shapely.LineString(end + np.outer(reach, heading))
+        cuts = shapely.get_coordinates(ray & line)
+        straight = sorted([*cuts] or [*corners[in_line]], key=lambda x: math.dist(x, end))[:1]
+        further = shapely.points(end + np.outer([1.5, 0.5, 0], heading) * nearest.min())
+        abreast = shapely.get_coordinates(line.interpolate(line.project(further)))
+        for meeting in (*straight, *abreast):
+            close = min(other.vertices, key=partial(math.dist, meeting))
+            vertex = close if math.dist(close, meeting) <= 1.2 * min(half, own) else meeting
+            near = math.dist(end, vertex) < own
+            # The last leg may swing a little. Past that, it takes one more.
+            swings = near or abs(starboard(vertex - end, heading)) < 0.4 * own
+            onward = dot(vertex - before, heading) > (own if swings else length)
+            if onward and sailed(before if swings else end, vertex):
+                if not swings:
+                    self.vertices.append(end)
+                    self.widths.append(self.widths[-1])
+                self.vertices[-1] = vertex
+                other._add(vertex)
+                return True
+        return False
+
+    def _add(self, vertex: Floats) -> None:
+        if not self.has(vertex):
+            legs = shapely.linestrings(list(pairwise(self.vertices)))
+            leg = int(shapely.distance(legs, shapely.Point(vertex)).argmin())
+            self.vertices.insert(leg + 1, vertex)
+            self.widths.insert(leg, self.widths[leg])
+
+
+def chained(routes: list[Polyline]) -> list[Polyline]:
+    """With two made one wherever one carries on from the other, and no third meets them."""
+    for one, other in combinations(routes, 2):
+        for turn in range(4):
+            end, (first, second) = one.vertices[-1], other.vertices[:2]
+            alone = end is first and sum(x.has(end) for x in routes) == 2
+            if alone and dot(end - one.vertices[-2], second - first) > 0:
+                one.vertices += other.vertices[1:]
+                one.widths += other.widths
+                return chained([x for x in routes if x is not other])
+            (one, other)[turn % 2].reverse()
+    return routes
+
+
+def _sections(half: Floats, first: int, last: int, spacing: float) -> Iterator[tuple[int, int]]:
+    """Stretches of stations, each of about one width."""
+    logs = np.log(half[first : last + 1])
+    before = np.arange(1, len(logs))
+    after, sums = len(logs) - before, np.cumsum(logs)[:-1]
+    one, other = sums / before, (logs.sum() - sums) / after
+    long = (before * spacing > 5 * np.exp(one)) & (after * spacing > 5 * np.exp(other))
+    merit = (one - other) ** 2 * before * after * long * (np.abs(one - other) > math.log(_WIDER))
+    if not (merit * (after > 2) * (before > 2)).any():
+        yield first, last
+        return
+    cut = first + int(before[(merit * (after > 2) * (before > 2)).argmax()])
+    yield from _sections(half, first, cut, spacing)
+    yield from _sections(half, cut, last, spacing)
+
+
+def _fitted(corridor: Corridor, corners: list[int]) -> list[Floats]:
+    """Vertices near the stations `corners`, moved by least squares to bring the legs to the middle.
+
+    Ships round a corner, so the station there lies inside the one that their courses make.
+    """
+    vertices = corridor.middle[corners]
+    rows, misses = [], []
+    for leg, (first, last) in enumerate(pairwise(corners)):
+        (east, north), length = (
+            vertices[leg + 1] - vertices[leg],
+            math.dist(*vertices[leg : leg + 2]),
+        )
+        normal = np.array([north, -east]) / length
+        share = np.linspace(0, 1, last - first + 1)
+        weight = np.sqrt(0.1 + share * (1 - share))
+        row = np.zeros((len(share), len(corners), 2))
+        row[:, leg], row[:, leg + 1] = np.outer(1 - share, normal), np.outer(share, normal)
+        rows.append(row.reshape(len(share), -1) * weight[:, None])
+        misses.append((corridor.middle[first : last + 1] - vertices[leg]) @ normal * weight)
+    # A slight pull keeps a vertex from sliding far along a line that is nearly straight.
+    rows.append(0.2 * np.eye(2 * len(corners)))
+    misses.append(np.zeros(2 * len(corners)))
+    shift = np.linalg.lstsq(np.concatenate(rows), np.concatenate(misses))[0]
+    return list(vertices + shift.reshape(-1, 2))
