@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
+from typing import Any
 
 import attrs
 
@@ -28,7 +30,17 @@ def fit_mixture(
 ) -> Mixture:
     if len(offsets) < FEWEST or offsets.std() < 0.5:
         return _plain_normal(offsets, gate, where)
-    return Sample(offsets, gate).best(options.max_normals, options.uniform)
+    # On arrays this small, the threads of the linear algebra only wait for each other.
+    with _thread_pools().limit(limits=1):
+        return Sample(offsets, gate).best(options.max_normals, options.uniform)
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.optimize  # noqa: F401  (it brings a pool of its own)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def _plain_normal(offsets: Floats, gate: tuple[float, float], where: str) -> Mixture:
