@@ -109,10 +109,10 @@ TACOMA = Scenario.build(
 def test_a_real_sea_chart():
     plan = charted(real("charts/US5WA22M/US5WA22M.000"), TACOMA)
     names = [x.id.split()[1] for x in (*plan.scenario.depths, *plan.scenario.structures)]
-    assert [names.count(x) for x in ("DEPARE", "LNDARE", "BRIDGE", "PYLONS")] == [364, 67, 18, 2]
+    assert [names.count(x) for x in ("DEPARE", "LNDARE", "BRIDGE", "PYLONS")] == [386, 67, 17, 0]
     assert {x.clearance for x in plan.scenario.structures} == {None, 6.4, 8.5, 8.8, 19.5}
     assert shapely.contains(plan.scenario.coverage, shapely.Point(plan.scenario.legs[0].end))
-    assert "WRECKS" in warning(plan, "not read") and not any("updates" in x for x in plan.warnings)
+    assert "LOGPON" in warning(plan, "not read") and not any("updates" in x for x in plan.warnings)
 
 
 def test_a_sea_chart_that_is_cut_off_or_lacks_an_update(tmp_path):

@@ -1,118 +1,171 @@
-"""The part of a grid that lies round the legs."""
+"""The part of a grid file that lies round the legs."""
 
 import warnings
-from pathlib import Path
-from typing import Any, NamedTuple
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import pyproj
-import shapely
 
 from omrat_framework import InputError, Scenario, warn
 from omrat_framework.geometry import Floats
 from omrat_framework.reading import suggest
+from omrat_io_charts.heights import in_metres
+from omrat_io_charts.lattice import Lattice
+from omrat_io_charts.options import GridOptions
 
-MAX_CELLS = 50_000_000
 _DRIVERS = ("GTiff", "netCDF", "AAIGrid", "BAG", "GSAG", "GSBG", "GS7BG", "GMT")
-_FEET = ("ft", "foot", "feet")
+_SET_CRS = 'Set crs, such as "EPSG:4326" for longitude and latitude.'
+# A NetCDF axis is known by one of these as its name, its units, its standard name or its `axis`.
+_AXES = (
+    ("x", "lon", "longitude", "degrees_east", "easting", "projection_x_coordinate"),
+    ("y", "lat", "latitude", "degrees_north", "northing", "projection_y_coordinate"),
+)
 
 
-class Raster(NamedTuple):
-    values: Floats  # NaN where there is none
-    transform: Any  # from column and row to the CRS
-    crs: str
-
-    def place(self, cells: Floats) -> Floats:
-        """The coordinates of the centres of cells given as (column, row)."""
-        return np.column_stack(_applied(self.transform, cells[:, 0] + 0.5, cells[:, 1] + 0.5))
-
-    def sample(self, lonlat: Floats) -> Floats:
-        """The values at those of the points that lie on the grid."""
-        height, width = self.values.shape
-        column, row = np.floor(_cells(lonlat, self.transform, self.crs, width, height)).astype(int)
-        inside = (column >= 0) & (column < width) & (row >= 0) & (row < height)
-        return np.asarray(self.values[row[inside], column[inside]])
-
-
-def _applied(t: Any, x: Any, y: Any) -> tuple[Any, Any]:
-    return t.a * x + t.b * y + t.c, t.d * x + t.e * y + t.f
-
-
-def _cells(lonlat: Floats, transform: Any, crs: str, width: int, height: int) -> Floats:
-    x, y = pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform(*lonlat.T.copy())
-    if pyproj.CRS(crs).is_geographic:  # the grid may count longitudes from 0, or past 180
-        middle = _applied(transform, width / 2, height / 2)[0]
-        x = middle + (x - middle + 180) % 360 - 180
-    cells = np.array(_applied(~transform, x, y), float)
-    return np.where(np.isfinite(cells), cells, -1)
-
-
-def read_raster(
-    path: Path, scenario: Scenario, crs: str | None, variable: str | None, margin: float
-) -> Raster:
+def read_raster(scenario: Scenario, options: GridOptions) -> tuple[Lattice, Any]:
+    """A window of the grid, and its values in metres, with NaN where there is none."""
     import rasterio
 
-    if not path.is_file():
+    if not options.path.is_file():
         raise InputError("there is no such file", "Check the path.")
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about a missing CRS, which is reported below
+            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             # Only true grids: a virtual one could point at any file or address.
             with (
-                rasterio.Env(),
-                rasterio.io.DatasetReader(path.as_posix(), driver=list(_DRIVERS)) as file,
+                rasterio.Env(GDAL_CACHEMAX=32, GDAL_NETCDF_BOTTOMUP="NO"),
+                rasterio.io.DatasetReader(options.path.as_posix(), driver=list(_DRIVERS)) as file,
             ):
                 names = {name.rpartition(":")[2]: name for name in file.subdatasets}
-                if not names:
-                    return _window(file, path, scenario, crs, margin)
-            if variable not in names:
-                raise InputError(
-                    "it has several variables",
-                    f"Name one in variable. {suggest(variable or '', names)}",
-                )
-            with rasterio.open(names[variable]) as file:
-                return _window(file, path, scenario, crs, margin)
+                if file.count or not names:
+                    return _window(file, scenario, options)
+                if options.variable not in names:
+                    raise InputError(
+                        "it has several variables",
+                        f"Name one in variable. {suggest(options.variable or '', names)}",
+                    )
+                with rasterio.open(names[options.variable]) as variable:
+                    return _window(variable, scenario, options)
     except (rasterio.errors.RasterioError, rasterio._err.CPLE_BaseError) as error:
         raise InputError(
             f"not a readable grid: {error.__cause__ or error}", "Save it again as a GeoTIFF."
         ) from None
     except pyproj.exceptions.ProjError:
-        raise InputError("its CRS is not understood", 'Set crs, such as "EPSG:4326".') from None
+        raise InputError("its CRS is not understood", _SET_CRS) from None
 
 
-def _window(file: Any, path: Path, scenario: Scenario, crs: str | None, margin: float) -> Raster:
-    crs = crs or (file.crs.to_wkt() if file.crs else None)
-    if crs is None:
-        west, south, east, north = file.bounds
-        remedy = 'Set crs, such as "EPSG:4326" for longitude and latitude.'
-        if (
-            file.transform.is_identity
-            or max(abs(west), abs(east)) > 361
-            or max(abs(south), abs(north)) > 91
+def _window(file: Any, scenario: Scenario, options: GridOptions) -> tuple[Lattice, Any]:
+    _refuse_pictures(file)
+    if file.driver == "netCDF":
+        x, y, transposed = _netcdf_axes(file, options)
+        lattice = Lattice(x, y, "")
+    else:
+        lattice, transposed = _even_axes(file), False
+    lattice = lattice._replace(crs=_crs(file, lattice, options))
+    lattice, columns, rows = lattice.window(scenario, options.margin_m)
+    values = _read(file, columns, rows).T if transposed else _read(file, rows, columns)
+    in_metres(values, options, _unit(file), file.scales[0], file.offsets[0])
+    return lattice, values
+
+
+def _refuse_pictures(file: Any) -> None:
+    colours = {band.name for band in file.colorinterp} & {"red", "palette", "cyan", "Y"}
+    if (colours and "int" in file.dtypes[0]) or (file.count > 2 and file.dtypes[0] == "uint8"):
+        raise InputError(
+            "it is a colour picture, and holds no depths",
+            "Fetch the grid of numbers that it was drawn from. In QGIS, export a grid as "
+            '"Raw data", and not as a "Rendered image".',
+        )
+
+
+def _even_axes(file: Any) -> Lattice:
+    t, column, row = file.transform, np.arange(file.width) + 0.5, np.arange(file.height) + 0.5
+    if t.is_identity:
+        raise InputError(
+            "the grid does not say its CRS, or where its cells lie",
+            "Save it again as a GeoTIFF with its coordinates.",
+        )
+    if t.b or t.d:
+        return Lattice(column, row, "", t)
+    return Lattice(t.c + t.a * column, t.f + t.e * row, "")
+
+
+def _netcdf_axes(file: Any, options: GridOptions) -> tuple[Floats, Floats, bool]:
+    """x and y as the file lists them, and whether x runs down the rows.
+
+    GDAL's own geotransform takes them to be evenly spaced, and in the usual order.
+    """
+    x, y = (_netcdf_axis(file, options, words) for words in _AXES)
+    if x is None or y is None:
+        raise InputError(
+            "it has no list of longitudes and of latitudes, or of x and of y, that fits its cells",
+            "Save it again as a GeoTIFF. A curved grid must be warped first.",
+        )
+    if len(x) != len(y):
+        return x, y, len(x) != file.width
+    if not file.transform.is_identity:
+        across = file.transform.c + file.transform.a * file.width / 2
+        off_x, off_y = (abs((across - (z[0] + z[-1]) / 2 + 180) % 360 - 180) for z in (x, y))
+        return x, y, bool(off_y < off_x)
+    if "X_DATASET" not in file.tags(ns="GEOLOCATION"):
+        raise InputError(
+            "it has as many rows as columns, and does not say which of them run east",
+            "Save it again with the dimensions (lat, lon), in degrees_north and degrees_east.",
+        )
+    return x, y, False
+
+
+def _netcdf_axis(file: Any, options: GridOptions, words: tuple[str, ...]) -> Floats | None:
+    import rasterio
+
+    tags = file.tags()
+    named = [key.partition("#")[0] for key, value in tags.items() if value.lower() in words]
+    usual = [spelt for word in words for spelt in (word, word.upper(), word.title())]
+    for name in dict.fromkeys([*named, *usual]):
+        with (
+            suppress(rasterio.errors.RasterioIOError),
+            rasterio.open(f'NETCDF:"{options.path.as_posix()}":{name}') as axis,
         ):
-            raise InputError("the grid does not say its CRS", remedy)
-        warn("Grids with no CRS were read as longitude and latitude", path.name, remedy)
-        crs = "EPSG:4326"
-    legs = shapely.multilinestrings([(leg.start, leg.end) for leg in scenario.legs])
-    around = shapely.get_coordinates(legs.convex_hull.buffer(margin + 1).segmentize(2000))
-    cells = _cells(scenario.frame.to_lonlat(around), file.transform, crs, file.width, file.height)
-    left, top = np.maximum(np.floor(cells.min(axis=1)) - 1, 0).astype(int).tolist()
-    right, bottom = (
-        np.minimum(np.ceil(cells.max(axis=1)) + 1, (file.width, file.height)).astype(int).tolist()
-    )
-    if right - left < 2 or bottom - top < 2:
-        raise InputError(
-            "the grid lies nowhere near the legs", "Check its crs, and that of the legs."
-        )
-    if (right - left) * (bottom - top) > MAX_CELLS:
-        raise InputError(
-            f"it has over the limit of {MAX_CELLS:,} cells near the legs",
-            "Resample it, or lower margin_m.",
-        )
-    window = ((top, bottom), (left, right))
-    values = file.read(1, window=window, masked=True).astype(float).filled(np.nan)
-    values = values * file.scales[0] + file.offsets[0]
-    values[~(np.abs(values) < 12_000)] = np.nan  # a no-data value that the file does not declare
-    if (file.units[0] or "").lower() in _FEET:
-        values *= 0.3048
-    return Raster(values, file.window_transform(window), crs)
+            if axis.height == 1 and axis.width in file.shape:
+                values = axis.read(1)[0].astype(float) * axis.scales[0] + axis.offsets[0]
+                in_km = tags.get(f"{name}#units") == "km" and not (
+                    file.crs and file.crs.linear_units.startswith("kilo") and not options.crs
+                )
+                return np.asarray(values * (1000 if in_km else 1))
+    return None
+
+
+def _crs(file: Any, lattice: Lattice, options: GridOptions) -> str:
+    if crs := options.crs or (file.crs.to_wkt() if file.crs else None):
+        return crs
+    if "degrees_east" not in file.tags().values():
+        corners = lattice.placed(np.column_stack([lattice.x[[0, -1]], lattice.y[[0, -1]]]))
+        if (np.abs(corners) > (361, 91)).any():
+            raise InputError("the grid does not say its CRS", _SET_CRS)
+        warn("Grids with no CRS were read as longitude and latitude", options.path.name, _SET_CRS)
+    return "EPSG:4326"
+
+
+def _unit(file: Any) -> str:
+    """That of the band, or else that of the vertical part of the CRS."""
+    tags = {key.lower(): value for key, value in file.tags(1).items()}
+    axes = pyproj.CRS(file.crs.to_wkt()).axis_info if file.crs else []
+    vertical = [axis.unit_name for axis in axes if axis.direction in ("up", "down")]
+    said = [file.units[0], tags.get("units"), tags.get("unit"), *vertical]
+    return next((str(x) for x in said if x and x.lower() not in ("unknown", "unspecified")), "")
+
+
+def _read(file: Any, rows: Any, columns: Any) -> Any:
+    """These rows and columns. Each is one run, or two on either side of the grid's seam."""
+
+    def runs(numbers: Any) -> list[Any]:
+        return np.split(numbers, np.flatnonzero(np.abs(np.diff(numbers)) > 1) + 1)
+
+    def block(down: Any, across: Any) -> Any:
+        window = (down.min(), down.max() + 1), (across.min(), across.max() + 1)
+        cells = file.read(1, window=window, masked=True).astype(np.float32).filled(np.nan)
+        return cells[np.ix_(down - down.min(), across - across.min())]
+
+    with np.errstate(over="ignore"):
+        return np.block([[block(down, across) for across in runs(columns)] for down in runs(rows)])

@@ -1,164 +1,189 @@
-"""Depths, land and structures from an S-57 cell."""
+"""Depths, land and structures from S-57 cells, of which the finer holds where they overlap."""
 
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, NamedTuple, TypeVar
 
 import attrs
+import numpy as np
 import shapely
+import shapely.affinity
 
-from omrat_framework import DepthArea, Feature, InputError, Scenario, Structure, gis, option, warn
+from omrat_framework import DepthArea, Feature, InputError, Scenario, Structure, gis, warn
 from omrat_framework.reading import located
+from omrat_io_charts import catalogue
+from omrat_io_charts.bands import polygons, read_bands
+from omrat_io_charts.catalogue import Charted, read_objects
+from omrat_io_charts.dangers import read_dangers
+from omrat_io_charts.exchange import Cell, find_cells, is_one_cell
+from omrat_io_charts.heights import round_legs
+from omrat_io_charts.options import S57Options
 
-# Charted things that a ship can hit, and that are read only on request.
-_OTHER_DANGERS = (
-    "OBSTRN",
-    "WRECKS",
-    "UWTROC",
-    "OFSPLF",
-    "SLCONS",
-    "PILPNT",
-    "PONTON",
-    "HULKES",
-    "MORFAC",
-    "CAUSWY",
-    "DAMCON",
-    "FLODOC",
-)
+_SCALE = "chart_scale"  # the attribute by which a cell that is added later knows what to replace
+# For a cell that gives no scale, a usual one for its purpose: overview (1) to berthing (6).
+_SCALES = {1: 3_000_000, 2: 700_000, 3: 180_000, 4: 45_000, 5: 12_000, 6: 4000}
+_SEAM = 1.0  # metres that neighbouring cells may lie apart
+
+Item = TypeVar("Item", bound=DepthArea | Structure)
 
 
-@attrs.frozen
-class Options:
-    path: Path = option(help="The cell's .000 file. Updates beside it are applied.")
-    structures: tuple[str, ...] = option(
-        ("BRIDGE", "PYLONS"), help="The object classes to read as structures."
-    )
-    size_m: float = option(
-        10.0, help="The diameter of points and the width of lines.", unit="m", above=0, maximum=1e4
-    )
-    opening_bridges: Literal["closed", "open"] = option("closed", help="Which clearance to use.")
+class _Opened(NamedTuple):
+    cell: Cell
+    path: Path
+    layers: list[str]
+    scale: int
+    covered: Any  # in longitude and latitude
 
 
-def add(scenario: Scenario, options: Options) -> Scenario:
-    with located(options.path):
-        if not options.path.is_file():
-            raise InputError("there is no such file", "Check the path.")
-        cell = _Cell(scenario, options)
-        return scenario.adding(
-            [*cell.depths(), *cell.structures(), *cell.coverage()], crs=scenario.frame.crs
-        )
+def add(scenario: Scenario, options: S57Options) -> Scenario:
+    with located(options.path), tempfile.TemporaryDirectory() as scratch:
+        opened = [_open(x, Path(scratch)) for x in find_cells(options.path, Path(scratch))]
+        window = None if is_one_cell(options.path) else _window(scenario, options.margin_m)
+        opened = [x for x in opened if window is None or window.intersects(x.covered)]
+        if not opened:
+            raise InputError(
+                f"none of its cells lies within {options.margin_m / 1000:g} km of the legs",
+                "Check the CRS of the legs, or fetch the cells of this waterway.",
+            )
+        known = {*catalogue.CLASSES, *(name.upper() for x in opened for name in x.layers)}
+        for kind in (*options.structures, *options.leave_out):
+            if kind.upper() not in known:
+                warn("Selectors that match nothing", f"{options.path.name}: class {kind!r}")
+        for chart in sorted(_in_force(opened), key=lambda x: x.scale):
+            with located(chart.cell.parts[0].shown):
+                scenario = _with_cell(scenario, chart, window, options)
+        return scenario
 
 
-class _Cell:
-    def __init__(self, scenario: Scenario, options: Options) -> None:
-        self._scenario, self._options = scenario, options
-        _check_whole(options.path)
-        self._layers = gis.list_layers(options.path)
-        if "DSID" not in self._layers:
-            raise InputError("this is not an S-57 cell", "An encrypted (S-63) cell cannot be read.")
-        header = {key: values[0] for key, values in gis.read_layer(options.path, "DSID")[1].items()}
+def _open(cell: Cell, scratch: Path) -> _Opened:
+    path = cell.staged(scratch)
+    with located(cell.parts[0].shown):
+        layers = gis.list_layers(path)
+        header = {key: values[0] for key, values in gis.read_layer(path, "DSID")[1].items()}
         if {header.get("DSPM_DUNI"), header.get("DSPM_HUNI")} - {1, None}:
             raise InputError(
                 "its depths or heights are not in metres", "Use the cell's ENC edition."
             )
-        updates = sorted(options.path.parent.glob(f"{options.path.stem}.[0-9][0-9][0-9]"))
-        for update in updates:
-            _check_whole(update)
-        if (last := int(updates[-1].suffix[1:])) > int(header.get("DSID_UPDN") or 0):
-            warn(
-                "Chart updates were not all applied",
-                f"{options.path.name} (up to {last})",
-                "Fetch the ones that are missing.",
-            )
-
-    def _objects(self, layer: str) -> Iterator[tuple[str, Any, dict[str, Any]]]:
-        """The id, the area in the frame, and the attributes of each object of a class."""
-        if layer not in self._layers:
-            return
-        _, columns, geometries = gis.read_layer(self._options.path, layer)
-        size = self._options.size_m
-        for index, geometry in enumerate(geometries):
-            row = {key: values[index] for key, values in columns.items()}
-            name = f"{self._options.path.stem} {layer} {row['RCID']}"
-            if geometry is None or (shapely.get_dimensions(geometry) < 2 and layer == "DEPARE"):
-                continue  # a line here is only the edge between two areas
-            if shapely.get_dimensions(geometry) < 2:
-                warn(
-                    f"Charted points and lines were given a size of {size:g} m",
-                    name,
-                    "Set size_m to change it.",
-                )
-            yield name, gis.footprint(self._scenario.place(geometry, name=name), size, size), row
-
-    def depths(self) -> Iterator[DepthArea]:
-        for layer in ("DEPARE", "DRGARE", "UNSARE"):
-            for name, area, row in self._objects(layer):
-                if row.get("DRVAL1") is None:
-                    warn("Charted areas of unknown depth were taken as awash", name)
-                yield DepthArea(name, area, row.get("DRVAL1") or 0.0)
-        for name, area, row in self._objects("LNDARE"):
-            yield DepthArea(name, area, 0.0, attributes=_named(row))
-
-    def structures(self) -> Iterator[Structure]:
-        wanted = [layer.upper() for layer in self._options.structures]
-        keys = (
-            ("VERCLR", "VERCCL")
-            if self._options.opening_bridges == "closed"
-            else ("VERCOP", "VERCLR", "VERCCL")
+        covers = read_objects(path, {"M_COVR"}.intersection(layers))
+        covers = [x for x in covers if x.number("CATCOV") == 1] or read_objects(
+            path, [x for x in layers if x.upper() in (*catalogue.DEPTH_AREAS, "LNDARE")]
         )
-        for layer in wanted:
-            if layer not in (*self._layers, *_OTHER_DANGERS, "BRIDGE", "PYLONS"):
-                warn("Selectors that match nothing", f"{self._options.path.name}: class {layer!r}")
-            for name, area, row in self._objects(layer):
-                clearance = next((row[key] for key in keys if row.get(key)), None)
-                if layer == "BRIDGE" and clearance is None:
-                    warn("Charted bridges with no clearance are solid", name)
-                yield Structure(name, area, clearance, attributes=_named(row))
-        if unread := [x for x in _OTHER_DANGERS if x in self._layers and x not in wanted]:
+    areas = gis.as_drawn([x.geometry for x in covers if x.geometry.area], "EPSG:4326")
+    scale = header.get("DSPM_CSCL") or _SCALES.get(header.get("DSID_INTU") or 0, _SCALES[5])
+    return _Opened(cell, path, layers, scale, shapely.union_all(_valid(areas)))
+
+
+def _window(scenario: Scenario, margin: float) -> Any:
+    """The area to read, in longitude and latitude, on either side of 180 degrees."""
+    box = scenario.frame.for_maps([round_legs(scenario, margin)])[0]
+    return shapely.union_all([shapely.affinity.translate(box, turn) for turn in (-360, 0, 360)])
+
+
+def _in_force(opened: list[_Opened]) -> Iterator[_Opened]:
+    """A cancelled cell is left out where other cells were given that chart its waters."""
+    valid = shapely.union_all([x.covered for x in opened if not x.cell.cancelled])
+    for chart in opened:
+        if chart.cell.cancelled:
+            where = f"{chart.cell.name}.000"
+            if (chart.covered - valid).area < 0.01 * chart.covered.area:
+                warn("Cells that their publisher has cancelled were left out", where)
+                continue
             warn(
-                "Charted dangers of other classes were not read",
-                f"{self._options.path.name} ({', '.join(unread)})",
-                "To count them as structures, list them in structures.",
+                "Cells that their publisher has cancelled were read as they last stood",
+                where,
+                "Fetch the cells that replace them.",
             )
-
-    def coverage(self) -> Iterator[Feature]:
-        areas = [area for _, area, row in self._objects("M_COVR") if row.get("CATCOV") == 1]
-        areas = areas or [
-            area for layer in ("DEPARE", "LNDARE") for _, area, _ in self._objects(layer)
-        ]
-        covered = shapely.union_all(shapely.make_valid(areas))
-        for other in self._scenario.features:
-            if (
-                other.layer == gis.COVERAGE
-                and (other.geometry & covered).area > 0.01 * covered.area
-            ):
-                warn(
-                    "Charts overlap, and the shallowest holds even if it is the coarser",
-                    f"{other.id} and {self._options.path.name}",
-                )
-        yield Feature(gis.COVERAGE, self._options.path.name, covered)
+        yield chart
 
 
-def _named(row: dict[str, Any]) -> dict[str, Any]:
-    return {"name": row["OBJNAM"]} if row.get("OBJNAM") else {}
+def _with_cell(scenario: Scenario, chart: _Opened, window: Any, options: S57Options) -> Scenario:
+    chart.cell.report()
+    name = f"{chart.cell.name}.000"
+    covered = _valid([scenario.place(_within(chart.covered, window), name=name)])[0]
+    others = [x for x in scenario.features if x.layer == gis.COVERAGE]
+    for other in others:
+        equal = other.attributes.get(_SCALE, chart.scale) == chart.scale
+        if equal and (other.geometry & covered).area > 0.01 * covered.area:
+            warn(
+                "Charts overlap, and the shallowest holds even if it is the coarser",
+                f"{other.id} and {name}",
+            )
+    finer = [x.geometry for x in others if x.attributes.get(_SCALE, np.inf) < chart.scale]
+    hidden = shapely.union_all(shapely.buffer(finer, _SEAM, join_style="mitre"))
+    shapely.prepare(hidden)
+    new = [
+        attrs.evolve(item, attributes={**item.attributes, _SCALE: chart.scale})
+        for item in _obstacles(scenario, chart, window, hidden, options)
+    ]
+    own = covered.buffer(_SEAM, join_style="mitre")
+    scenario = attrs.evolve(
+        scenario,
+        depths=_outside(scenario.depths, own, chart.scale),
+        structures=_outside(scenario.structures, own, chart.scale),
+    )
+    coverage = Feature(gis.COVERAGE, name, covered, attributes={_SCALE: chart.scale})
+    return scenario.adding([*_outside(new, hidden, 0), coverage], crs=scenario.frame.crs)
 
 
-def _check_whole(path: Path) -> None:
-    """GDAL reads a cut-off cell as far as it goes. Each record starts with its own length."""
-    size, at = path.stat().st_size, 0
-    with path.open("rb") as file:
-        while at < size:
-            file.seek(at)
-            length = file.read(5)
-            if not length.isdigit():
-                break
-            if not int(length):  # a record too long to say so
-                return
-            at += int(length)
-    if at != size or not size:
-        raise InputError(
-            "the file is cut off, or is not S-57",
-            "Fetch it again.",
-            file=path,
-            place=f"byte {min(at, size)}",
-        )
+def _outside(items: Iterable[Item], area: Any, scale: int) -> Iterator[Item]:
+    """The items, less what lies in `area` of those from cells coarser than `scale`."""
+    shapely.prepare(area)
+    for item in items:
+        if not (item.attributes.get(_SCALE, 0) > scale and area.intersects(item.geometry)):
+            yield item
+        elif not (rest := polygons(item.geometry - area)).is_empty:
+            yield attrs.evolve(item, geometry=rest)
+
+
+def _obstacles(
+    scenario: Scenario, chart: _Opened, window: Any, hidden: Any, options: S57Options
+) -> Iterator[DepthArea | Structure]:
+    wanted = catalogue.CLASSES | {x.upper() for x in options.structures}
+    wanted -= {x.upper() for x in options.leave_out}
+    objects = read_objects(chart.path, [x for x in chart.layers if x.upper() in wanted])
+    soundings = [x.geometry for x in objects if x.kind == "SOUNDG"]
+    sounded = shapely.get_coordinates(soundings, include_z=True).reshape(-1, 3)
+    if window is not None:
+        sounded = sounded[shapely.contains_xy(window, *sounded.T[:2])]
+    sounded[:, :2] = scenario.frame.from_lonlat(sounded[:, :2])
+    placed = _placed([x for x in objects if x.kind != "SOUNDG"], scenario, window)
+    skin = [x for x in placed if x.kind in (*catalogue.DEPTH_AREAS, "LNDARE") and x.geometry.area]
+    land = [x for x in skin if x.kind == "LNDARE"]
+    shore = [x.geometry for x in land]
+    # A depth area that is a line is only the edge between two areas.
+    bands = [x for x in skin if x.kind != "LNDARE" and not hidden.covers(x.geometry)]
+    sounded = sounded[~np.isnan(sounded[:, 2]) & ~shapely.contains_xy(hidden, *sounded.T[:2])]
+    yield from read_bands(bands, shore, sounded, chart.scale, options)
+    yield from (DepthArea(x.name, x.geometry, 0, attributes=x.label) for x in land)
+    rest = [
+        x
+        for x in placed
+        if x.kind not in catalogue.DEPTH_AREAS
+        and not (x.kind == "LNDARE" and x.geometry.area)
+        and not hidden.covers(x.geometry)
+    ]
+    yield from read_dangers(rest, shore, chart.cell.name, options)
+
+
+def _placed(objects: Sequence[Charted], scenario: Scenario, window: Any) -> list[Charted]:
+    shapes = _valid(gis.as_drawn(shapely.force_2d([x.geometry for x in objects]), "EPSG:4326"))
+    shapes = _valid(
+        scenario.frame.from_lonlat(np.array([_within(x, window) for x in shapes], object))
+    )
+    pairs = zip(objects, shapes, strict=True)
+    return [item._replace(geometry=shape) for item, shape in pairs if not shape.is_empty]
+
+
+def _within(geometry: Any, window: Any) -> Any:
+    if window is None:
+        return geometry
+    shapely.prepare(window)
+    return geometry if window.covers(geometry) else geometry & window
+
+
+def _valid(geometries: Any) -> Any:
+    shapes = np.array(geometries, object)
+    broken = ~shapely.is_valid(shapes)
+    shapes[broken] = shapely.make_valid(shapes[broken], method="structure")
+    return shapes

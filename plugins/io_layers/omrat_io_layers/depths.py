@@ -1,13 +1,36 @@
 """Depths from the charts that a study names."""
 
-from collections.abc import Mapping
-from typing import Literal
+import math
+import zipfile
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Literal
 
 import attrs
+import numpy as np
+import shapely
 
-from omrat_framework import DepthArea, Format, InputError, Plugins, Scenario, gis, option, warn
+from omrat_framework import (
+    DepthArea,
+    Feature,
+    Format,
+    InputError,
+    Plugins,
+    Scenario,
+    gis,
+    option,
+    warn,
+)
 from omrat_framework.reading import Node, located
 from omrat_io_layers.columns import DEPTHS
+
+_METRES_PER = {"m": 1.0, "dm": 0.1, "cm": 0.01, "ft": 0.3048, "fathoms": 1.8288}
+# Headings that are tried, in this order, in a file that has no plain column of depths.
+_ELEVATIONS = ("elevation", "elevation_m", "elev")
+_OTHERS = ("valdco", "valsou", "sounding", "contour", "z", "z_m")
+_MOST_LEVELS = 100
+_SIGN = 'Set values = "elevation" if the sea is negative, or else values = "depth".'
 
 
 @attrs.frozen
@@ -18,53 +41,149 @@ class DepthSource(gis.Source):
     depth_m: float | None = option(
         None, help="The depth where there is none, such as 0 for land.", unit="m"
     )
+    units: Literal["m", "dm", "cm", "ft", "fathoms"] = option(
+        "m", help="The unit of the file's depths."
+    )
+    contours: tuple[float, ...] | None = option(
+        None,
+        help="Where to divide the water between soundings. Unset: as the lines, or as for a grid.",
+        unit="m",
+        minimum=0,
+    )
+    diameter_m: float | None = option(
+        None,
+        help="Read each point and line as a shoal this wide, and not as a sounding or a contour.",
+        unit="m",
+        above=0,
+        maximum=1e5,
+    )
 
 
 @attrs.frozen(slots=False)
 class Charts:
     depths: tuple[Node, ...] = option(
-        (), help="Layers of depth areas, grids or S-57 cells, each with its format's options."
+        (),
+        help="Layers of depths, grids, XYZ files or S-57 cells, each with its format's options.",
     )
 
 
 def add_depths(scenario: Scenario, options: Charts, plugins: Plugins) -> Scenario:
     for node in options.depths:
-        name = (node["path"] if isinstance(node.value, Mapping) else node).path().name.lower()
+        path = (node["path"] if isinstance(node.value, Mapping) else node).path()
+        name = ".000" if _holds_cells(path) else path.name.lower()
         charts = [x for x in plugins.all(Format).values() if x.chart and name.endswith(x.suffixes)]
+        before = set(scenario.obstacles.values())
         scenario = (charts[0] if charts else _VECTOR).add_chart(scenario, node)
+        added = [x.geometry for x in scenario.obstacles.values() if x not in before]
+        gis.check_near(scenario, added, path.name)
     return scenario
 
 
+def _holds_cells(path: Path) -> bool:
+    """Whether this is a folder or a zip with S-57 cells in it."""
+    if path.is_dir():
+        return any(x.suffix == ".000" or _holds_cells(x) for x in path.rglob("*") if x.is_file())
+    if path.suffix.lower() == ".zip":
+        with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+            return any(name.endswith(".000") for name in archive.namelist())
+    return False
+
+
 def _vector_depths(scenario: Scenario, options: DepthSource) -> Scenario:
-    layer = options.features(DEPTHS, ["depth_m"] if options.depth_m is None else [], "depths")
-    values = [
-        row.get("depth_m").number(options.depth_m, minimum=-12_000, maximum=12_000)
-        for row in layer.rows
-    ]
-    if options.values is None and sum(x < 0 for x in values) > sum(x > 0 for x in values):
-        raise InputError(
-            "most depths are negative, so they may be elevations",
-            'Set values = "elevation" if the sea is negative, or else values = "depth".',
-            file=options.path,
+    (crs, rows, geometries), elevations = _features(options)
+    depths = _depths(rows, elevations, options)
+    shapes = np.array(geometries, object)
+    drawn = shapely.get_dimensions(shapes) == 2
+
+    def area(index: int, geometry: Any) -> DepthArea:
+        row = rows[index]
+        return DepthArea(
+            gis.identity(row, index + 1), geometry, depths[index], attributes=gis.extras(row)
         )
-    for row, value in zip(layer.rows, values, strict=True):
-        if options.values is None and value < 0:
+
+    with located(options.path):
+        scenario = scenario.adding([area(x, shapes[x]) for x in np.flatnonzero(drawn)], crs=crs)
+        if drawn.all():
+            return scenario
+        rest = np.flatnonzero(~drawn)
+        placed = scenario.place(shapely.GeometryCollection(list(shapes[rest])), crs).geoms
+        if size := options.diameter_m:
+            spots = zip(rest, placed, strict=True)
+            found: Sequence[Any] = [area(i, gis.footprint(x, size, size)) for i, x in spots]
+        else:
+            found = _interpolated(list(placed), np.array(depths)[rest], options)
+        return scenario.adding(found, crs=scenario.frame.crs)
+
+
+def _features(options: DepthSource) -> tuple[Any, bool]:
+    """The layer, and whether its column of depths is headed as elevations."""
+    plain = [x for x in DEPTHS["depth_m"] if x not in _ELEVATIONS]
+    layer = options.features({**DEPTHS, "depth_m": plain}, (), "depths")
+    headings = {gis.heading(name) for row in layer.rows[:1] for name in row.value}
+    other = [x for x in (*_ELEVATIONS, *_OTHERS) if x in headings][:1]
+    if "depth_m" in headings or not (other or options.depth_m is None):
+        return layer, False
+    required = ["depth_m"] if options.depth_m is None else []
+    layer = options.features({**DEPTHS, "depth_m": other}, required, "depths")
+    return layer, any(x in _ELEVATIONS for x in other)
+
+
+def _depths(rows: Sequence[gis.Row], elevations: bool, options: DepthSource) -> list[float]:
+    unit = _METRES_PER[options.units]
+    limits = {"minimum": -12_000 / unit, "maximum": 12_000 / unit}
+    setting = None if options.depth_m is None else options.depth_m / unit
+    values = []
+    for row in rows:
+        value = gis.cell_or_setting(row, "depth_m", setting, **limits)
+        values.append(unit * (row.get("depth_m").number() if value is None else value))
+    if options.values is None:
+        if sum(x < 0 for x in values) > sum(x > 0 for x in values):
+            raise InputError(
+                "most depths are negative, so they may be elevations", _SIGN, file=options.path
+            )
+        if elevations and setting is None and any(values):
+            warn("Columns headed as elevations were read as depths", options.path.name, _SIGN)
+        for row in (row for row, value in zip(rows, values, strict=True) if value < 0):
             warn(
                 "Negative depths were read as ground above the water",
                 f"{options.path.name} {row.place}",
                 'If that is meant, set values = "depth".',
             )
     sign = -1 if options.values == "elevation" else 1
-    areas = [
-        DepthArea(
-            gis.identity(row, number), geometry, sign * value + 0.0, attributes=gis.extras(row)
+    return [sign * value + 0.0 for value in values]
+
+
+def _interpolated(shapes: list[Any], depths: Any, options: DepthSource) -> list[Any]:
+    """Depth areas from soundings and contour lines in the frame, and what they cover."""
+    parts, owner = shapely.get_parts(shapes, return_index=True)
+    xy, part = shapely.get_coordinates(parts, return_index=True)
+    xyz = np.column_stack([xy, depths[owner[part]]])
+    is_line = shapely.get_dimensions(parts) == 1
+    on_line = is_line[part]
+    lines = np.split(xyz[on_line], np.flatnonzero(np.diff(part[on_line])) + 1)
+    if np.ptp(depths) == 0 and not shapely.is_closed(parts).all():
+        raise InputError(
+            f"all its points and lines have the depth {depths[0]:g} m, so they do not show where "
+            "the water is shallower",
+            "If each is a shoal by itself, set diameter_m. If they are the edge of an area, draw "
+            "it as a polygon.",
         )
-        for number, (row, geometry, value) in enumerate(
-            zip(layer.rows, layer.geometries, values, strict=True), 1
+    levels = np.unique(xyz[on_line, 2].clip(0)).tolist()
+    if options.contours is not None:
+        contours = list(options.contours)
+    elif len(levels) > _MOST_LEVELS:
+        contours = list(gis.CONTOURS)
+    else:
+        contours = [*levels, math.inf] if on_line.all() else [*levels, *gis.CONTOURS]
+    areas, covered = gis.interpolate_depths(xyz[~on_line], lines, contours)
+    if on_line.all() and areas and areas[0].depth < depths.min():
+        warn(
+            "Nothing gives the least depth inside the shallowest contour, so it was estimated",
+            f"{options.path.name} ({areas[0].depth:g} m)",
+            "Add a sounding there, as a point in the same layer.",
         )
-    ]
-    with located(options.path):
-        return scenario.adding(areas, crs=layer.crs)
+    named = [attrs.evolve(x, id=f"{options.path.stem} {x.id}") for x in areas]
+    return [*named, Feature(gis.COVERAGE, options.path.name, covered)]
 
 
 _VECTOR = Format("vector", options=DepthSource, chart=_vector_depths)
