@@ -11,7 +11,7 @@ from omrat_framework._geometry.columns import add_up
 
 T = TypeVar("T")
 
-_BATCH = 1000  # strips cast at a time, which bounds the memory that a scan needs
+_BATCH = 1500  # strips cast at a time, which bounds the memory that a scan needs
 _PASSES = 7
 _PARTS = 6
 _THINNEST = 1e-6  # metres

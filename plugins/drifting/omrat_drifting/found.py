@@ -54,9 +54,9 @@ class Found(NamedTuple):
 
     def points(self, segment: Ints, x: Floats, aside: Floats | float = 0.0) -> Floats:
         """(n, 2): the places in the scenario's frame that lie at x on the lines of segments."""
-        east, north = self.heading[self.segments.sheet[segment]].T
-        y = self.segments.y[segment] + aside
-        return self.origin + np.column_stack([x * east + y * north, x * north - y * east])
+        heading = (self.heading @ (1, 1j))[self.segments.sheet[segment]]
+        place = heading * (x - 1j * (self.segments.y[segment] + aside)) + complex(*self.origin)
+        return np.asarray(place.view(float).reshape(-1, 2))
 
 
 def joined(casts: Sequence[tuple[Found, Flags]]) -> Found:

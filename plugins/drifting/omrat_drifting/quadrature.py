@@ -1,6 +1,6 @@
 """The mean of S(d / drift speed) (1 - R) over the starts of each hit."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,16 +9,13 @@ from omrat_drifting.adrift import StillAdrift
 from omrat_drifting.fleet import Exposure
 from omrat_drifting.found import Found, Hits, distinct
 from omrat_drifting.offsets import Offsets, between
+from omrat_drifting.rescue import Rescuing
 from omrat_drifting.starts import Segments
 from omrat_framework.geometry import Flags, Floats, Ints, add_up, ranges, take
 
 _HALVINGS = 16
 _STEPS = np.array([[0.0], [1.0], [2.0]])
-# As parts of all that ends at one spot: the doubt about one cell that is too small to matter.
-_NEGLIGIBLE = 3e-4
-_NEGLIGIBLE_RESCUE = 4e-3
-
-NotRescued = Callable[[Ints, Floats], Floats]  # for some hits, and the x of a start of each
+_NEGLIGIBLE = 3e-4  # doubt about one cell, as a part of all that ends at its spot
 
 
 class Cells(NamedTuple):
@@ -36,7 +33,7 @@ def integrate(
     found: Found,
     exposure: Exposure,
     curves: Sequence[StillAdrift],
-    not_rescued: NotRescued | None = None,
+    rescuing: Rescuing | None = None,
 ) -> Iterator[tuple[Cells, Flags, Floats, Floats | float]]:
     """Halve the hits' segments until each cell is even enough for all the repair curves.
 
@@ -56,7 +53,7 @@ def integrate(
         halves = cells.near_share * near + cells.far_share * far
         gap = (cells.near_share - cells.far_share) * (near - far) / 2
         unrepaired = np.maximum(halves + gap / 3, 0)
-        left = not_rescued(cells.hit, (cells.low + cells.high) / 2) if not_rescued else 1.0
+        left = rescuing.not_rescued(cells.hit, (cells.low + cells.high) / 2) if rescuing else 1.0
 
         own, weight = spot[cells.hit], blackouts[cells.hit]
         value = unrepaired * (weight * left)
@@ -64,11 +61,11 @@ def integrate(
         whole = total[:, own] / weight
         allowed = np.maximum(np.where(near > 1.5 * far, 0.003, 0.05) * halves, _NEGLIGIBLE * whole)
         rough = (np.abs(gap) > allowed + 1e-18).any(axis=0)
-        if not_rescued:
+        if rescuing:
             # Spots that are a mere speck of their obstacle's total are many, and even out.
-            specks = 1e-3 * add_up(hits.obstacle[cells.hit], value[0])[hits.obstacle[cells.hit]]
-            allowed = _NEGLIGIBLE_RESCUE * (whole + specks / weight) + 1e-18
-            rough |= _rescue_varies(cells, (unrepaired / allowed).max(axis=0), left, not_rescued)
+            specks = 5e-3 * add_up(hits.obstacle[cells.hit], value[0])[hits.obstacle[cells.hit]]
+            allowed = rescuing.doubt * (whole + specks / weight) + 1e-18
+            rough |= _rescue_varies(cells, (unrepaired / allowed).max(axis=0), left, rescuing)
         rough &= halvings_left > 0
         yield cells, ~rough, unrepaired, left
         settled += [add_up(own, row * ~rough, len(spots)) for row in value]
@@ -86,13 +83,11 @@ def _mean_chances(cells: Cells, hits: Hits, curve: StillAdrift) -> Floats:
     return np.asarray(chances)
 
 
-def _rescue_varies(
-    cells: Cells, size: Floats, middle: Floats | float, not_rescued: NotRescued
-) -> Flags:
+def _rescue_varies(cells: Cells, size: Floats, middle: Floats | float, rescuing: Rescuing) -> Flags:
     """A rescue's chance may jump, as when a tug is just in time, so look at both ends of each
     cell whose `size` is over the doubt allowed. A large cell is split even if they agree."""
     large, varies = np.flatnonzero(size > 1), np.zeros(len(size), bool)
-    ends = [not_rescued(cells.hit[large], x[large]) for x in (cells.low, cells.high)]
+    ends = [rescuing.not_rescued(cells.hit[large], x[large]) for x in (cells.low, cells.high)]
     spread = np.ptp([*ends, np.asarray(middle)[large]], axis=0)
     varies[large] = size[large] * np.maximum(spread, 0.04) > 1
     return varies & (cells.high - cells.low > 0.1)

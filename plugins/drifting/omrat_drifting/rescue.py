@@ -14,10 +14,16 @@ _AT_ONCE = 200_000  # starts * classes
 
 
 class Rescuing:
-    """The rescues of a study, applied to the hits in `found` at one drift speed."""
+    """The rescues of a study, applied to the hits in `found` at one drift speed.
 
-    def __init__(self, rescues: Rescues, exposure: Exposure, found: Found, speed: float) -> None:
+    `doubt` is how much one cell may be wrong by, as a part of all that ends at its spot.
+    """
+
+    def __init__(
+        self, rescues: Rescues, exposure: Exposure, found: Found, speed: float, doubt: float
+    ) -> None:
         self._rescues, self._exposure, self._found, self._speed = rescues, exposure, found, speed
+        self.doubt = doubt
 
     def by_class(self, lane: int, hit: Ints, x: Floats) -> Floats:
         """(starts, classes): 1 - R for the start at each x on the segment of a hit of one lane."""
@@ -27,7 +33,7 @@ class Rescuing:
         place = self._found.points(hits.segment[hit], end)
         return equations.not_rescued(self._rescues.chance(ships, place, time))
 
-    def __call__(self, hit: Ints, x: Floats) -> Floats:
+    def not_rescued(self, hit: Ints, x: Floats) -> Floats:
         """The mean of 1 - R over the classes that each hit concerns."""
         exposure, hits, left = self._exposure, self._found.hits, np.empty(len(hit))
         lanes = self._found.segments.lane[hits.segment[hit]]

@@ -72,14 +72,20 @@ class Sweep:
                     yield joined([(found, final) for (found, _), final in casts])
 
     def rescuing(self, found: Found, speed: float) -> Rescuing | None:
-        return Rescuing(self.rescues, self.exposure, found, speed) if self.rescues else None
+        if not self.rescues:
+            return None
+        # With sectors there are so many directions that the errors of single cells even out.
+        doubt = self.options.tolerance * (40 if self.options.rose_sectors else 4)
+        return Rescuing(self.rescues, self.exposure, found, speed, doubt)
 
     def _scan(
         self, each: Round, view: View, starts: Starts, part: float
     ) -> list[tuple[Cast, Flags]]:
         def cast(low: Floats, high: Floats) -> tuple[Cast, Floats]:
             found = self._follow(starts, view.scan((low + high) / 2), low, high, each.counted)
-            return self._weigh(found, len(low))
+            # The lines that are aimed at structures are close enough for any rescue.
+            rescuing = self.rescuing(found, self.curves[0].speed) if each.detailing.effort else None
+            return self._weigh(found, len(low), rescuing)
 
         def by_obstacle(cast: Cast) -> tuple[Ints, Ints, Floats]:
             (segments, hits, *_), accidents = cast
@@ -152,15 +158,12 @@ class Sweep:
         start = along * np.where(passes, crossing, np.clip(abreast, first, last)) + across * z
         return np.where(np.abs(across) > _NEARLY_ALONG, np.maximum(x - start, 0), np.nan)
 
-    def _weigh(self, found: Found, lines: int) -> tuple[Cast, Floats]:
+    def _weigh(self, found: Found, lines: int, rescuing: Rescuing | None) -> tuple[Cast, Floats]:
         """Integrate the hits. Each line's totals are its anchorings, and for each repair curve its
         allisions and groundings."""
         segments, hits, held, *_ = found
         rose, count = self.sheets.share[segments.sheet], len(hits.share)
-        rescuing, lost = (
-            self.rescuing(found, self.curves[0].speed),
-            np.zeros((len(self.curves), count)),
-        )
+        lost = np.zeros((len(self.curves), count))
         rounds = integrate(self.lanes.offsets, found, self.exposure, self.curves, rescuing)
         for cells, final, unrepaired, left in rounds:
             hits.unrepaired[:] += add_up(cells.hit, unrepaired[0] * final, count)
