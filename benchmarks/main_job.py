@@ -1,9 +1,10 @@
 """`omrat run` on a project, and on ten times its legs and chart.
 
-python benchmarks/main_job.py PROJECT.omrat
+python benchmarks/main_job.py PROJECT.omrat [THE omrat COMMAND OF ANOTHER RELEASE]
 """
 
 import json
+import statistics
 import sys
 import tempfile
 from pathlib import Path
@@ -34,12 +35,23 @@ def tenfold(project: dict[str, Any], step: tuple[float, float], dense: bool) -> 
     return larger
 
 
-def main(path: Path) -> None:
+def main(path: Path, other: list[str]) -> None:
     project = json.loads(path.read_text())
     with tempfile.TemporaryDirectory() as folder:
-        run = [*OMRAT, "run", "--out", folder]
+        run = [*OMRAT, "run", "--out", f"{folder}/results"]
         once = measure(path.name, [*run, path], 9)
-        measure("  with --jobs 2", [*run, path, "--jobs", "2"])
+        if other:  # in turns, since the machine's speed drifts
+            commands = {"  this release": OMRAT, "  the other": other}
+            turns = [
+                [
+                    measure(label, [*x, "run", path, "--out", f"{folder}/{len(label)}"], 3)
+                    for label, x in commands.items()
+                ]
+                for _ in range(5)
+            ]
+            print(f"  {statistics.median(ours / theirs for ours, theirs in turns):.2f} of its time")
+        sectors = ["--set", "models.drifting.rose_sectors=true"]
+        print(f"  {measure('  with rose_sectors', [*run, path, *sectors]) / once:.1f} plain runs")
         for label, step, dense in (
             ("side by side", (2.2, 1.1), False),
             ("on one chart", (0.001, 0.01), True),
@@ -47,8 +59,10 @@ def main(path: Path) -> None:
             (larger := Path(folder, "tenfold.omrat")).write_text(
                 json.dumps(tenfold(project, step, dense))
             )
-            print(f"  {measure(f'ten times, {label}', [*run, larger], 3) / once:.1f} times as long")
+            plain = measure(f"ten times, {label}", [*run, larger], 3)
+            spread = measure("  with rose_sectors", [*run, larger, *sectors], 3)
+            print(f"  {plain / once:.1f} times as long; sectors cost {spread / plain:.1f} of those")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]), sys.argv[2:])
