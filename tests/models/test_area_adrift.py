@@ -117,10 +117,10 @@ def test_a_rescue_saves_the_ships_that_it_reaches_in_time():
 def test_samples_agree_with_whole_runs(rescues):
     rng = np.random.default_rng(0)
     draws = {
-        "drift_speed_knots": rng.uniform(0.5, 2, 30),
-        "repair.scale": rng.uniform(0.4, 2, 30),
-        "blackout_rate": rng.uniform(0.4, 2, 30),
-        "anchor_probability": rng.uniform(0, 1, 30),
+        "drift_speed_knots": rng.uniform(0.5, 2, 60),
+        "repair.scale": rng.uniform(0.4, 2, 60),
+        "blackout_rate": rng.uniform(0.4, 2, 60),
+        "anchor_probability": rng.uniform(0, 1, 60),
     }
     sampled = {}
 

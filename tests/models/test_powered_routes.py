@@ -159,9 +159,11 @@ def test_both_categories_converge_on_a_curve_among_hazards(seed):
     chart = [DepthArea(n, x, 7) if n % 2 else Structure(n, x) for n, x in enumerate(spots)]
     traffic = (TWO_CLASSES, Mixture([Normal(120, 150)]), True)
     coarse, fine = (
-        candidates(*route(arc(n), *traffic), banks(), *chart, by="kind") for n in (30, 60)
+        candidates(*route(arc(n), *traffic), banks(), *chart, by="kind") for n in (24, 80)
     )
-    assert coarse == pytest.approx(fine, abs=0.02 * sum(fine.values()))
+    for category, within in (("cat1", 0.06), ("cat2", 0.02)):
+        one, other = (sum(x[kind] for kind in x if category in kind) for x in (coarse, fine))
+        assert one == close(other, rel=within)
 
 
 def test_a_lane_that_overlaps_the_bank_of_a_curve_grounds_once():

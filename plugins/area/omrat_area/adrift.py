@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import shapely
 
 from omrat_area import equations
 from omrat_area.exposure import Exposure, StillAdrift, exposures, kind_of
@@ -10,10 +11,13 @@ from omrat_area.options import Drifting, Options
 from omrat_area.paths import rows_of
 from omrat_framework import Candidates, Rescues, Scenario, Spots, warn
 
+_ONE_STRETCH = 250.0  # metres: maps show a shorter outline whole
+
 
 def candidates(
     scenario: Scenario, options: Options, drifting: Drifting, rescues: Rescues, spots_by_class: bool
 ) -> Iterator[Candidates]:
+    outlines = shapely.length([obstacle.geometry for obstacle in scenario.chart.obstacles])
     adrift = StillAdrift.of(drifting)
     for exposure in exposures(scenario, options, drifting, adrift, rescues):
         area, paths = exposure.area, exposure.paths
@@ -33,7 +37,9 @@ def candidates(
         some = np.flatnonzero(weight)
         for index, rows in rows_of(paths.obstacle[some]):
             obstacle, own = scenario.chart.obstacles[index], some[rows]
-            spots = Spots(per_year[own] if spots_by_class else weight[own], paths.station[own])
+            spots = None
+            if spots_by_class or outlines[index] > _ONE_STRETCH:
+                spots = Spots(per_year[own] if spots_by_class else weight[own], paths.station[own])
             kind = kind_of(obstacle.layer == "structures")
             yield Candidates(kind, per_year[own].sum(axis=0), area, obstacle=obstacle, spots=spots)
 

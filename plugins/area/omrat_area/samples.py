@@ -14,7 +14,7 @@ from omrat_framework import Candidates, Rescues, Scenario
 from omrat_framework.geometry import Floats, add_up, take
 
 _NODES = 512
-_SPEED_RATIO = 1.07  # with rescues, between the drift speeds that draws are interpolated from
+_SPEED_RATIO = 1.03  # with rescues, between the drift speeds that draws are interpolated from
 
 
 def sample(

@@ -10,7 +10,8 @@ from omrat_framework.geometry import Chart, Floats, add_up, take
 from omrat_powered.equations import shade_left
 from omrat_powered.fleet import Fleet
 from omrat_powered.options import Options
-from omrat_powered.rays import Rays, Stops, cast_rays
+from omrat_powered.rays import Rays, cast_rays
+from omrat_powered.stops import Aims, Stops
 from omrat_powered.tracks import Passage, Track, tracks
 
 AT_ONCE = 1e-3  # metres: a ray that is stopped sooner started inside the hazard
@@ -43,14 +44,17 @@ def sail(
     passage: Passage, chart: Chart, draws: Sequence[Options], drawn: bool = False
 ) -> Iterator[Sailed]:
     """Each track of a passage in turn. `draws` differ only in their check intervals."""
-    options, shadow = draws[0], None
+    options, shadow, so_far = draws[0], None, np.zeros(1)
     for number, track in enumerate(tracks(passage, options)):
-        lane, intervals = track.lane, [draw.interval(track.lane) for draw in draws]
-        fleet = Fleet.of(lane.ships, options)
-        rays = cast_rays(track, fleet, chart, options, intervals)
+        lane, fleet = track.lane, Fleet.of(track.lane.ships, options)
+        if shadow:
+            shadow = _carried(shadow, fleet)
+        intervals = [draw.interval(lane) for draw in draws]
+        aims = Aims(track, chart, intervals, _all_lost(shadow, track))
+        rays = cast_rays(track, fleet, chart, options, aims, so_far)
         lost = course = shade = np.zeros(rays.stop.shape)
         if shadow:
-            rays, lost, course = _inherited(rays, shadow, track, fleet)
+            rays, lost, course = _inherited(rays, shadow, track)
             left = _shade_left(rays, course, track)
             lost, shade = lost * (left > 0), np.minimum(lost, 1) * left
         shadow = _shadow(rays, lost, course, track, fleet) if track.turn_out is not None else None
@@ -65,23 +69,35 @@ def sail(
         hit = mass.any(axis=1) & np.isfinite(stops.distance)
         hit &= ~(at_start & options.cat1_skip_start)
         visible = rays._replace(stop=rays.stop * (shade < 0.5)) if drawn else None
-        yield Sailed(track, take(stops, hit), mass[hit], strips.sum(), aground, fleet, visible)
+        stops, mass = take(stops, hit), mass[hit]
+        so_far = so_far + aims.amounts(stops, mass @ lane.ships.count).sum(axis=1)
+        yield Sailed(track, stops, mass, strips.sum(), aground, fleet, visible)
 
 
-def _inherited(
-    rays: Rays, shadow: _Shadow, track: Track, fleet: Fleet
-) -> tuple[Rays, Floats, Floats]:
+def _carried(shadow: _Shadow, fleet: Fleet) -> _Shadow:
+    """The shadow on the ships of the next track."""
+    carried = shadow.fleet.carrying_on(fleet)
+    lost = shadow.lost @ carried
+    course = (shadow.lost * shadow.course) @ carried / np.maximum(lost, 1e-300)
+    return shadow._replace(lost=lost, course=course, fleet=fleet)
+
+
+def _all_lost(shadow: _Shadow | None, track: Track) -> Floats:
+    """The sides of the parts of a lane in which no ship is left to count."""
+    if not shadow or track.afresh or shadow.lateral != track.lane.lateral:
+        return np.empty(0)
+    shade = np.minimum(shadow.lost, 1) * shade_left(track.course - shadow.course)
+    gone = (shade[:, shadow.fleet.passages > 0] > 1 - _ROUNDING).all(axis=1)
+    return shadow.edges[np.diff(gone, prepend=False, append=False)]
+
+
+def _inherited(rays: Rays, shadow: _Shadow, track: Track) -> tuple[Rays, Floats, Floats]:
     """The rays cut at the edges of the shadow, and for each its `lost` and `course`."""
     edges = np.union1d(rays.edges, np.clip(shadow.edges, rays.edges[0], rays.edges[-1]))
     low, high = edges[:-1], edges[1:]
-    stop, row = (
-        rays.stop[np.searchsorted(rays.edges, low, "right") - 1],
-        np.searchsorted(shadow.edges, low, "right"),
-    )
-    carried = shadow.fleet.carrying_on(fleet)
-    lost, outside = shadow.lost @ carried, np.zeros((1, carried.shape[1]))
-    course = (shadow.lost * shadow.course) @ carried / np.maximum(lost, 1e-300)
-    lost, course = (np.vstack([outside, x, outside])[row] for x in (lost, course))
+    stop = rays.stop[np.searchsorted(rays.edges, low, "right") - 1]
+    row, outside = np.searchsorted(shadow.edges, low, "right"), np.zeros((1, stop.shape[1]))
+    lost, course = (np.vstack([outside, x, outside])[row] for x in (shadow.lost, shadow.course))
     if shadow.lateral != track.lane.lateral:  # as many ships stay lost at each offset
         before, now = shadow.lateral.mass(low, high), track.lane.lateral.mass(low, high)
         lost *= np.divide(before, now, np.zeros(len(now)), where=now > 1e-100)[:, None]
