@@ -55,7 +55,10 @@ def report(results: Results, legs: int, vertices: int, rows: int, variants: Sequ
     for case in (*(cases[number] for number in printed), *cases):
         for section in case["sections"]:
             firsts.setdefault(section.key, (case, section))
-    warnings = list(_warnings(runs))
+    sample = results.scenario.attributes.get("traffic_sample") or {}
+    doubts = [line.rstrip(".") for line in sample.get("warnings") or ()]
+    # Those about the traffic sample come first, since all else rests on it.
+    warnings = sorted(_warnings(runs), key=lambda line: not any(x in line for x in doubts))
     warnings += [
         f"outputs.report.variants names {name!r}, which is no variant. {suggest(name, runs)}"
         for name in variants
@@ -72,7 +75,7 @@ def report(results: Results, legs: int, vertices: int, rows: int, variants: Sequ
         headlines=[(case, x) for case, x in firsts.values() if x.headline],
         further=[(case, x) for case, x in firsts.values() if case["name"] not in ("", *featured)],
         warnings=warnings,
-        sample=results.scenario.attributes.get("traffic_sample"),
+        sample=sample,
         periods=assumptions.periods(results),
         methods=assumptions.other_methods(results),
         borrowed=assumptions.borrowed(results),

@@ -19,6 +19,7 @@ from omrat_framework import Frame, Results, Scenario
 from omrat_framework.geometry import Floats
 from omrat_report.scenes import Bands
 from omrat_report.spots import hot_spots
+from omrat_report.wording import angle
 
 # The colours of the report's map.
 _HEAT = ["#fde7a0", "#fcc260", "#f68f3c", "#e35933", "#b82a50", "#78146b", "#33095a"]
@@ -129,12 +130,5 @@ def _graticule(axes: Axes, frame: Frame, low: Floats, high: Floats) -> None:
         )
         order = np.argsort(on_edge)
         levels = levels[(on_edge.min() <= levels) & (levels <= on_edge.max())]
-        labels = [_angle(level, sides) for level in levels]
+        labels = [angle(level, sides) for level in levels]
         axis.set_ticks(np.interp(levels, on_edge[order], metres[order]), labels, size=8)
-
-
-def _angle(degrees: float, sides: str) -> str:
-    signed = (degrees + 180) % 360 - 180
-    whole, minutes = divmod(total := round(60 * abs(signed), 1), 60)
-    side = sides[int(signed < 0)] if total % (180 * 60) else ""
-    return f"{whole:.0f}°{minutes:02g}\N{PRIME}{side}"

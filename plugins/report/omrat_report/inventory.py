@@ -8,10 +8,9 @@ import numpy as np
 
 from omrat_framework import Results, Route, Scenario
 from omrat_report.grids import Grid, grid, table_of
-from omrat_report.names import Names
+from omrat_report.names import FEW_AREAS, Names
 from omrat_report.tables import accidents
 
-_MOST_AREAS = 15  # more than this is a grid, whose cells mean little one by one
 _UNITS = {
     "Length": "km",
     "Forward": "ships a year",
@@ -38,7 +37,7 @@ def traffic(scenario: Scenario, most: int, results: Results | None = None) -> It
         for area in scenario.area_traffic
     }
     note = "These ships follow no route. They are spread evenly over their area, on any heading."
-    if len(areas) > _MOST_AREAS:
+    if len(areas) > FEW_AREAS:
         size = sum(row["Size"] for row in areas.values())
         note += f" There are {len(areas):,} areas, of {size:,.0f} km² in all."
         yield _grid(_by_type(scenario), most, "Area traffic", note)

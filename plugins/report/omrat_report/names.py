@@ -6,8 +6,10 @@ from typing import Any
 import shapely
 
 from omrat_framework import AreaTraffic, DepthArea, Lane, Leg, Results, Route, Scenario, Waypoint
+from omrat_report.wording import angle
 
 BASE = "Base case"
+FEW_AREAS = 15  # more than this is a grid, whose cells mean little one by one
 _AT_END = 2.0  # metres
 
 
@@ -38,18 +40,29 @@ class Names:
         return "forward" if lane == self._positions[lane.leg][1] else "reverse"
 
     def waypoint(self, id: str) -> str:
-        """A waypoint by its routes, with the distance along those that pass through it."""
+        """A waypoint by its routes, with the distance along one that passes through it."""
         waypoint = self.waypoints[id]
         routes = dict.fromkeys(self._positions[leg][0] for leg in waypoint.legs)
         if all(len(route.legs) == 1 for route in routes):
             return id
-        point, places = shapely.Point(waypoint.position), []
+        point, places, located = shapely.Point(waypoint.position), [], False
         for route in routes:
             along = route.line.project(point)
             inside = len(route.legs) > 1 and _AT_END < along < route.length - _AT_END
-            alone = len(routes) == 1
-            places.append(f"{route.id} at km {along / 1000:.1f}" if inside or alone else route.id)
+            if not located and (inside or len(routes) == 1):
+                places.append(f"{route.id} at km {along / 1000:.1f}")
+                located = True
+            else:
+                places.append(route.id)
         return (" x " if waypoint.is_crossing else " + ").join(places)
+
+    def area(self, id: str) -> str:
+        """One of many areas is a cell of a grid, which only its position tells from the others."""
+        if len(self.areas) <= FEW_AREAS:
+            return id
+        centre = self.areas[id].geometry.centroid.coords[0]
+        lon, lat = self._scenarios[-1].frame.to_lonlat(centre)
+        return f"{id} at {angle(lat, 'NS')} {angle(lon, 'EW')}"
 
     def obstacle(self, key: str) -> str:
         """An obstacle by its "layer/id"."""

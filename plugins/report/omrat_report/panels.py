@@ -137,6 +137,7 @@ class Panels:
                     **self._corridor(rows),
                 }
                 for route, by_bearing in corridors.items()
+                if scenario.depths or scenario.structures
                 for bearing, rows in by_bearing.items()
             ],
         }

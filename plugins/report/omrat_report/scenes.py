@@ -10,7 +10,7 @@ import shapely
 
 from omrat_framework import Lane, Lateral, Route, Scenario
 from omrat_framework.geometry import Floats
-from omrat_report.names import Names
+from omrat_report.names import FEW_AREAS, Names
 from omrat_report.shapes import Sheet, short
 
 _THREE_SIGMA = (0.00135, 0.99865)
@@ -73,6 +73,7 @@ class Atlas:
             "scenes": scenes,
             "parts": [json.loads(part) for part in self._parts],
             "box": box,
+            "fewAreas": FEW_AREAS,
             "globe": sheet.globe(float(np.abs(box).max())),
         }
 
@@ -199,7 +200,9 @@ def _areas(scenario: Scenario, sheet: Sheet) -> list[dict[str, Any]]:
             "name": area.id,
             "path": sheet.path(area.geometry.simplify(2)),
             "at": sheet.line(area.geometry.representative_point())[0],
-            "marks": sheet.line(_inside(area.geometry)) if len(scenario.area_traffic) < 50 else [],
+            "marks": sheet.line(_inside(area.geometry))
+            if len(scenario.area_traffic) <= FEW_AREAS
+            else [],
             "ships": short(area.ships.count.sum(), 3)[0],
             "density": short(area.density.sum() * 1e6, 3)[0],
         }

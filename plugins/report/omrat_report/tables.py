@@ -66,7 +66,7 @@ def worst(results: Results) -> dict[str, list[dict[str, Any]]]:
         "Land and shoals": ranked(on("depths/"), names.obstacle),
         "Other obstacles": ranked(on(("structures/", "depths/"), False), names.obstacle),
         "Ship types": ranked(by_type, lambda x: x.removesuffix(", all ships of this type")),
-        "Areas": ranked(results.by_area),
+        "Areas": ranked(results.by_area, names.area),
     }
 
 

@@ -40,8 +40,16 @@ def percent(value: float, signed: bool = False) -> str:
 
 
 def duration(hours: float) -> str:
-    amount, unit = (hours, "hour") if hours < 72 else (hours / 24, "day")
-    return f"{number(amount)} {unit}{'' if number(amount) == '1' else 's'}"
+    days = f" ({number(hours / 24)} days)" if hours >= 72 else ""
+    return f"{number(hours)} hour{'' if number(hours) == '1' else 's'}{days}"
+
+
+def angle(degrees: float, sides: str) -> str:
+    """Degrees and minutes. `sides` is "NS" for a latitude and "EW" for a longitude."""
+    signed = (degrees + 180) % 360 - 180
+    whole, minutes = divmod(total := round(60 * abs(signed), 1), 60)
+    side = sides[int(signed < 0)] if total % (180 * 60) else ""
+    return f"{whole:.0f}°{round(minutes, 1):0{4 if minutes % 1 else 2}g}\N{PRIME}{side}"
 
 
 def heading(key: str) -> str:

@@ -2,7 +2,7 @@
 
 const LAND = "#e4dcc5", SHOAL = "#e9b8a4", BUILT = "#555", LANE = "rgba(90,105,120,0.2)", FEATURE = "#a03c96", OFF_ROUTE = "#2f7d4f";
 const WATER = [[0, LAND, "Land"], [5, "#9cc3e0", "To 5 m"], [10, "#b4d3ea", "To 10 m"], [20, "#cce1f1", "To 20 m"], [Infinity, "#e6f0f8", "Deeper"]];
-const FEW_AREAS = 15, EDGE = 22, MOST_NAMES = 30;
+const FEW_AREAS = DATA.fewAreas, EDGE = 22, MOST_NAMES = 30;
 
 const SCENES = DATA.scenes.map(({ draught, routes, ...parts }) => ({
   draught,
@@ -45,11 +45,12 @@ function chartShapes({ chart, structures, routes, areas }, water, onWater) {
 }
 
 function chartTraces({ features, routes, structures }) {
+  const dot = structures.length > 300 ? 1.8 : 4;
   const about = (x) => safe(x.name) + (x.clearance === null ? "" : `<br>clearance ${x.clearance} m`);
   return [
     lines(features.map((x) => x.line), { line: { width: 1.2, color: FEATURE, dash: "dash" } }),
     lines(routes.map((route) => route.line), { line: { width: 1, color: INK } }),
-    markers(structures.map((x) => x.at), structures.map(about), { size: structures.map((x) => (x.small ? 4 : 1)), color: "#333", opacity: 1, line: { width: 0 } }),
+    markers(structures.map((x) => x.at), structures.map(about), { size: structures.map((x) => (x.small ? dot : 1)), color: "#333", opacity: 1, line: { width: 0 } }),
   ];
 }
 
@@ -80,7 +81,7 @@ function depthAt(chart, [x, y]) {
 
 /** The names of the busiest routes and of the areas, each where it hides the least. */
 function nameLabels({ routes, areas, structures }, [xs, ys], scale) {
-  const busiest = [...routes].sort((a, b) => b.ships * b.length - a.ships * a.length).filter((x) => x.length / 1000 > 25 * scale);
+  const busiest = [...routes].sort((a, b) => b.ships * b.length - a.ships * a.length).filter((x) => x.length / 1000 > (routes.length > 10 ? 60 : 25) * scale);
   const named = [...busiest.map((x) => [x.id, x.marks, INK]), ...(areas.length > FEW_AREAS ? [] : areas.map((x) => [x.name, x.marks, OFF_ROUTE]))];
   const placed = [];
   for (const [name, marks, color] of named) {
