@@ -1,10 +1,12 @@
 import math
 
 import attrs
+import numpy as np
 import pytest
 import shapely
 from scipy.stats import norm
 
+import omrat_framework as omrat
 from omrat_framework import KNOT, DepthArea, InputError, Mixture, Structure, Uniform, testing
 from omrat_framework.testing import leg, scenario, ships, shoal, structure
 from support import close, warning
@@ -160,3 +162,77 @@ def test_margin_and_squat_add_to_the_draught(options, deepest):
 def test_a_missing_chart_is_no_silent_zero():
     results = run(LANE)
     assert warning(results, "no depth areas") and warning(results, "no structures")
+
+
+def test_ships_that_start_in_a_hazard_can_be_left_out():
+    chart = shoal("shore", 400, -100, 900, 100), shoal("bank", 300, 2000, 900, 2100)
+    results = run(LANE, *chart, cat1_skip_start=True)
+    assert results.table.sum("candidates", "obstacle") == close({"bank": 100})
+    assert "10%" in warning(results, "lose those ships")
+
+
+def test_only_ships_within_the_greatest_width_count():
+    bank = shoal("bank", 300, 2000, 900, 2100)
+    results = run(LANE, bank, max_width_m=800)
+    assert results.table.sum("candidates", "obstacle") == close({"bank": 100})
+    assert "20%" in warning(results, "max_width_m")
+    flows = [{"leg": "1", "max_width_m": 900}]
+    assert candidates(LANE, bank, max_width_m=800, flows=flows) == close({"bank": 150})
+    aside = leg(lateral=Mixture([Uniform(400, 500)]))
+    assert candidates(aside, bank, max_width_m=100) == {}
+
+
+def test_a_hundred_beams_each_strike_by_their_own():
+    beam = np.linspace(4, 55, 100)
+    lane = leg(forward=ships(1, beam=beam), std=60)
+    table = run(lane, structure("pile", 150, 3000, 158, 3008), hull=True).table
+    expected = norm.sf(150 - beam / 2, scale=60) - norm.sf(158 + beam / 2, scale=60)
+    assert list(table.sum("candidates", "ship_class").values()) == close(expected, rel=0.005)
+
+
+def test_a_hull_meets_a_slanting_quay_sooner():
+    quay = Structure("quay", shapely.Polygon([(505, 9000), (405, 11_000), (900, 11_000)]))
+    found = run(LANE, quay, hull=True, check_interval_s=0).table.sum("candidates", "kind")
+    assert found == close({"powered_allision_cat1": 45 + 12.5}, rel=2e-3)
+
+
+@pytest.mark.parametrize("hull", [False, True])
+def test_each_of_the_worst_on_a_crowded_chart_agrees_with_brute_force(hull):
+    """Discs beside a leg and past its end, against rays that are cut with circles."""
+    rng = np.random.default_rng(3)
+    x, y = rng.uniform([500, 0], [4000, 24_000], (1000, 2)).T
+    radius = np.full(1000, 4.5) if hull else rng.uniform(10, 70, 1000)
+    discs = shapely.buffer(shapely.points(x, y), radius, quad_segs=16)
+    chart = [Structure(n, d) if hull else DepthArea(n, d, 0) for n, d in enumerate(discs)]
+    table = run(leg(std=400), *chart, hull=hull).table
+
+    z = np.arange(400, 3000, 0.05)
+    distance, first = np.full(len(z), np.inf), np.zeros(len(z), int)
+    for n in np.flatnonzero(y > radius):
+        own = slice(*np.searchsorted(z, x[n] + np.array([-1, 1]) * (radius[n] + 12.5 * hull)))
+        aside = np.maximum(np.abs(z[own] - x[n]) - 12.5 * hull, 0)
+        at = y[n] - np.sqrt(np.maximum(radius[n] ** 2 - aside**2, 0))
+        first[own], distance[own] = np.where(
+            at < distance[own], (n + 0 * at, at), (first[own], distance[own])
+        )
+    share = (
+        norm.pdf(z, scale=400)
+        * 0.05
+        * np.exp(-np.maximum(distance - 10_000, 0) / (180 * 12 * KNOT))
+    )
+    for category, rays in (("1", distance <= 10_000), ("2", distance > 10_000)):
+        expected = 1000 * np.bincount(first, share * rays)
+        worst = [n for n in np.argsort(-expected)[:20] if expected[n] > 1e-5]
+        kind = f"powered_{'allision' if hull else 'grounding'}_cat{category}"
+        found = table.where(kind=kind).sum("candidates", "obstacle")
+        assert [found[str(n)] for n in worst] == close(expected[worst], rel=0.02)
+
+
+def test_spots_come_by_ship_class_on_request():
+    fleet = leg(forward=ships([1, 1], draught=[4, 9]), lateral=EVEN)
+    chart = shoal("bar", 0, 1000, 900, 1100, depth=6), shoal("wall", -1000, 2000, 1000, 2250)
+    results = omrat.run(scenario(fleet, *chart), models=["powered"], details=["spots_by_class"])
+    rows = results.stretches_by_class.where(obstacle="wall")
+    east = shapely.get_x(shapely.centroid(rows["geometry"])) > 0
+    assert rows.where(east).sum("frequency", "ship_class") == close({0: 0.8e-4})
+    assert rows.where(~east).sum("frequency", "ship_class") == close({0: 0.8e-4, 1: 0.8e-4})

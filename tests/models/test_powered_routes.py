@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 import shapely
 
+import omrat_framework as omrat
 import tracer
 from omrat_framework import KNOT, DepthArea, Flow, Leg, Mixture, Normal, Structure, Uniform, testing
 from omrat_framework.testing import scenario, ships, shoal, structure
-from support import close, warning
+from support import close, plugin, warning
 
 EVEN = Mixture([Uniform(-500, 500)])
 SHIPS = ships(1000, knots=10)
@@ -283,3 +284,39 @@ def test_only_separate_legs_are_warned_of_a_slight_turn():
 def test_a_closed_loop_is_sailed_once_round():
     legs = route([(0, 0), (0, 8000), (8000, 8000), (8000, 0), (0, 0)])
     assert candidates(*legs, shoal("rock", 0, 4000, 50, 4100)) == close({"rock": 50})
+
+
+@pytest.mark.parametrize(
+    ("seed", "options"), [(0, {}), (1, {"hull": True}), (2, {"decay": "mean_distance"})]
+)
+def test_samples_agree_with_whole_runs(seed, options):
+    rng, points, traffic, chart = random_route(seed)
+    waterway = scenario(*route(points, *traffic), *chart)
+    intervals, sampled = np.append([0, 20, 900], rng.uniform(20, 900, 200)), {}
+
+    def sample(case):
+        sampled.update(case.totals({"models.powered.check_interval_s": intervals}))
+        return {}
+
+    probe = omrat.Plugins(
+        extra=[plugin(analyses=[omrat.Analysis("probe", run=sample, default=True)])]
+    )
+    omrat.run(waterway, models=["powered"], settings={"models.powered": options}, plugins=probe)
+    for number, interval in enumerate(intervals[:6]):
+        whole = testing.run_model("powered", waterway, check_interval_s=interval, **options).totals
+        assert {kind: x[number] for kind, x in sampled.items()} == close(whole, rel=0.005)
+
+
+def test_the_drawn_rays_add_up_to_what_each_class_hits_on_each_leg():
+    _, points, (fleet, _, _), chart = random_route(0)
+    points = with_vertices(points, np.random.default_rng(0))
+    waterway = scenario(*route(points, fleet), *chart)
+    details = omrat.run(waterway, models=["powered"], details=["powered_rays"]).details
+    for row in details["powered_ray_groups"].where(leg="A.2").rows():
+        draught = fleet.draught[row["ship_class"]]
+        for leg in ("A.1", "A.2", "A.3", "A.4"):
+            rays = details["powered_rays"].where(leg=leg, group=row["group"])
+            rays = rays.where((rays["depth_m"] <= draught) & (draught < rays["before_m"]))
+            hits = details["powered_shadows"].where(leg=leg, ship_class=row["ship_class"])
+            drawn = (rays["to_offset_m"] - rays["from_offset_m"]).sum() / 1000
+            assert drawn == pytest.approx(hits["mass"][hits["kind"] != "miss"].sum(), abs=1e-4)

@@ -34,14 +34,14 @@ def tally(
     labels = []  # the kind, the lane and the obstacle of each key, and then of the misses
     hitting = np.zeros((len(track.lanes), len(ships)))
     members = np.split(np.argsort(key, kind="stable"), np.cumsum(np.bincount(key))[:-1])
-    for row, (code, own) in enumerate(zip(keys.tolist(), members, strict=False)):
+    for n, (code, own) in enumerate(zip(keys.tolist(), members, strict=False)):
         number, index = divmod(code // 2, size)
         lane, obstacle = track.lanes[number], chart.obstacles[index]
         kind = kind_of(obstacle.layer == "structures", code % 2)
         labels.append((kind, lane.leg.id, lane.direction, obstacle.layer, obstacle.id))
-        hitting[number] += mass[row]
+        hitting[number] += mass[n]
         spots = Spots(weight[own], stops.begin[own], stops.end[own])
-        yield Candidates(kind, per_year[row], lane, obstacle=obstacle, spots=spots)
+        yield Candidates(kind, per_year[n], lane, obstacle=obstacle, spots=spots)
     labels += [("miss", lane.leg.id, lane.direction, "", "") for lane in track.lanes]
 
     missing = np.where(hitting < 1 - 1e-12, 1 - hitting, 0)

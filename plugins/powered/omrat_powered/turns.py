@@ -64,9 +64,12 @@ def _category_one(number: int, sailed: Sailed, recovery: Floats) -> _Hits:
     lapsing = sailed.mass[within] * unnoticed(sailed.stops.distance[within, None], recovery)
     ships = by_row(obstacle, lapsing) * track.lane.ships.count
     row, column = np.nonzero(ships)
-    each = np.ones(len(row), np.intp)
     return _Hits(
-        number * each, track.station * each, obstacles[row], recovery[column], ships[row, column]
+        np.full(len(row), number),
+        np.full(len(row), track.station),
+        obstacles[row],
+        recovery[column],
+        ships[row, column],
     )
 
 
