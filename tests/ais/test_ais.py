@@ -78,9 +78,10 @@ def test_days_of_danish_data_with_every_fault(count, tmp_path):
     assert [x.id for x in scenario.depths] == ["bank"]
     for lane in scenario.lanes:
         seen = SEA.passages[lane.leg.id, lane.direction]
-        assert lane.ships.count.sum() == close(seen * 8766 / 66, rel=0.04)
+        # The ships cut the corner at the fork, so they sail less than the whole of each leg.
+        assert lane.ships.count.sum() == close(seen * 8766 / 66, rel=0.08)
         (part,) = lane.lateral.parts
-        # The ships cut the corner at the fork, which takes them up to 30 m off on average.
+        # That also takes them up to 30 m off on average.
         assert (part.mean, part.std) == pytest.approx(voyages.LANE, abs=30 + 300 / seen**0.5)
     north = scenario.leg("south").forward
     ships = north.ships

@@ -15,7 +15,8 @@ from omrat_ais.trips import Points
 from omrat_framework.geometry import Flags, Floats, Ints, add_up, take
 
 _ALIGNED = math.cos(math.radians(25))
-_DEVIATIONS = 3.6  # mean absolute deviations in half a width: 99.6% of a normal lane
+_DEVIATIONS = 4.4  # so that the width holds 99.6% of one normal lane, and of two side by side
+_ROUNDS = 3
 _LOOK = 1.25  # times the half width, within which tracks are weighed
 _FURTHER = 6  # stations
 _WIDEST = 8000.0  # metres, half of it
@@ -36,6 +37,7 @@ class Corridor(NamedTuple):
     middle: Floats  # (n, 2)
     half: Floats  # of the width
     passages: Floats
+    parted: Floats  # how far each direction keeps to its own side of the middle
 
 
 def evenly(line: Floats, spacing: float, *values: Floats) -> list[Floats]:
@@ -74,6 +76,11 @@ def runs(points: Points, index: Ints) -> Ints:
     return np.cumsum(new, dtype=np.intp) - 1
 
 
+def usual_gap(half: Floats | float, passages: Floats, parted: Floats, spacing: float) -> Floats:
+    """How far from a corridor's middle the nearest track may be, unless something is in the way."""
+    return np.asarray(spacing + parted + half * np.minimum(5 / (passages + 1), 1))
+
+
 def _headings(line: Floats) -> Floats:
     steps = np.gradient(line, axis=0)
     return np.asarray(steps / np.maximum(np.hypot(*steps.T), 1e-9)[:, None])
@@ -96,35 +103,60 @@ def corridor_along(
     (line,) = evenly(np.vstack([smooth[0] + beyond[0], smooth, smooth[-1] + beyond[1]]), spacing)
     widest = max(min(len(line) * spacing / 5, _WIDEST), spacing)
     half = np.full(len(line), min(2 * spacing, widest))
-    for last in (False, False, True):
-        seen = beside(points, free, line, min(3 * half.max() + 5 * spacing, 2 * widest))
+    for number in range(_ROUNDS):
+        reach = (6 if number == 1 else 3) * half.max() + 5 * spacing
+        seen = beside(points, free, line, min(reach, 2 * widest))
         seen = take(seen, np.abs(seen.cosine) > _ALIGNED)
-        centre = np.zeros(len(line))
-        for _ in range(3 if last else 5):
+        apart = _opposite_lane(seen, half) if number == 1 else 0.0
+        centre, half = np.full(len(line), apart / 2), half + abs(apart) / 2
+        for _ in range(4):
             scale = max(float(np.median(half)) / spacing, 2)  # stations in half a width
             inside = np.abs(seen.offset - centre[seen.station]) <= _LOOK * half[seen.station]
-            station, offset = seen.station[inside], seen.offset[inside]
-            # Ships that stay with the line for long count most, and those that cut it hardly.
-            run = runs(points, seen.point[inside])
-            company = np.bincount(run)[run] / min(0.6 * len(line), 8 * scale)
-            weight = np.minimum(company, 1) ** 2
-
-            def total(values: Floats, over: float) -> Floats:
-                sums = add_up(station, weight * values, len(line))  # noqa: B023
-                return np.asarray(gaussian_filter1d(sums, over, mode="reflect"))
-
-            ones = np.ones(len(offset))
-            passages = total(ones, scale / 2)
-            centre = total(offset, scale / 2) / np.maximum(passages, fewest / 2)
-            spread = total(np.abs(offset - centre[station]), 2 * scale)
-            spread /= np.maximum(total(ones, 2 * scale), 1e-9)
+            centre, wanted, passages = _across(take(seen, inside), points, len(line), scale, fewest)
             # Where too few ships are seen, the traffic may just be sparse, so look further.
-            sparse = np.median(passages) < fewest and not last
-            half = np.clip(2 * half if sparse else _DEVIATIONS * spread, spacing / 2, widest)
-        passages = np.minimum(passages, 3 * total(ones, 0.7))  # which falls off sharply at an end
+            sparse = np.median(passages) < fewest and number < _ROUNDS - 1
+            half = np.clip(2 * half if sparse else wanted, spacing / 2, widest)
+        seen = take(seen, inside)
+        side = (seen.offset - centre[seen.station]) * np.sign(seen.cosine)
+        sums, counts = (
+            gaussian_filter1d(add_up(seen.station, x, len(line)), scale) for x in (side, None)
+        )
         moved = line + centre[:, None] * _headings(line)[:, ::-1] * (1, -1)
-        line, half, passages = evenly(_smoothed(moved, scale / 4), spacing, half, passages)
+        line, half, passages, parted = evenly(
+            _smoothed(moved, scale / 4), spacing, half, passages, np.abs(sums) / (counts + 1e-9)
+        )
     # Where the line doubles back within its own width, it follows no traffic.
     at, headings = np.arange(len(line)), _headings(line)
     before, after = (np.clip(at + x * half / spacing, 0, at[-1]).astype(np.intp) for x in (-1, 1))
-    return Corridor(line, half, passages * (dot(headings[before], headings[after]) > 0))
+    return Corridor(line, half, passages * (dot(headings[before], headings[after]) > 0), parted)
+
+
+def _across(
+    seen: Beside, points: Points, stations: int, scale: float, fewest: int
+) -> tuple[Floats, Floats, Floats]:
+    """At each station: the traffic's mean offset, half its width, and its number of ships."""
+    # Ships that stay with the line for long count most, and those that cut it hardly.
+    run = runs(points, seen.point)
+    weight = np.minimum(np.bincount(run)[run] / min(0.6 * stations, 8 * scale), 1) ** 2
+
+    def total(values: Floats | float, over: float) -> Floats:
+        sums = add_up(seen.station, weight * values, stations)
+        return np.asarray(gaussian_filter1d(sums, over, mode="reflect"))
+
+    passages, many = total(1, scale / 2), np.maximum(total(1, 2 * scale), 1e-9)
+    centre = total(seen.offset, scale / 2) / np.maximum(passages, fewest / 2)
+    distance = np.abs(seen.offset - centre[seen.station])
+    usual = total(distance, 2 * scale) / many
+    scatter = total(np.abs(distance - usual[seen.station]), 2 * scale) / many
+    # The count is smoothed less where it falls off, to show where the traffic ends.
+    return centre, usual + _DEVIATIONS * scatter, np.minimum(passages, 3 * total(1, 0.7))
+
+
+def _opposite_lane(seen: Beside, half: Floats) -> float:
+    """If a corridor is one-way, the offset of the lane beside it that leads back. Otherwise 0."""
+    own = seen.cosine[np.abs(seen.offset) <= half[seen.station]]
+    back = seen.offset[seen.cosine * own.sum() < 0]
+    if not len(own) or abs(own.mean()) < 0.7 or len(back) < len(own) / 3:
+        return 0.0
+    low, middle, high = np.quantile(back, [0.2, 0.5, 0.8])
+    return float(middle) if high - low < 2 * np.median(half) > abs(middle) / 3 else 0.0

@@ -1,16 +1,14 @@
-"""Corridors as polylines of few vertices, and the junctions between them."""
+"""Corridors as polylines of few vertices."""
 
 import math
-from collections.abc import Callable, Iterator
-from functools import partial
-from itertools import combinations, pairwise
+from collections.abc import Iterator
+from itertools import pairwise
 
 import attrs
 import numpy as np
 import shapely
 
 from omrat_ais.corridors import Corridor
-from omrat_ais.motion import dot, starboard
 from omrat_framework.geometry import Floats
 
 _TOLERANCE = 0.35  # of half the width: how far a leg may stray from the middle of its traffic
@@ -54,59 +52,13 @@ class Polyline:
     def has(self, vertex: Floats) -> bool:
         return any(x is vertex for x in self.vertices)
 
-    def end_on(self, other: "Polyline", sailed: Callable[[Floats, Floats], bool]) -> bool:
-        """Lead the last leg to a vertex of another polyline, if ships sail between them."""
-        before, end = self.vertices[-2:]
-        heading, length = (end - before) / math.dist(end, before), math.dist(end, before)
-        line, corners = shapely.LineString(other.vertices), np.array(other.vertices)
-        nearest = shapely.distance(shapely.linestrings(list(pairwise(corners))), shapely.Point(end))
-        half, own = other.widths[int(nearest.argmin())] / 2, self.widths[-1] / 2
-        if nearest.min() > 3 * half + 2 * own:
-            return False
-        reach = (-min(length / 2, half), 5 * half + 2 * own)
-        ahead, aside = dot(corners - end, heading), np.abs(starboard(corners - end, heading))
-        in_line = (ahead > reach[0]) & (ahead < reach[1]) & (aside < 0.5 * own)
-        ray = shapely.LineString(end + np.outer(reach, heading))
-        cuts = shapely.get_coordinates(ray & line)
-        straight = sorted([*cuts] or [*corners[in_line]], key=lambda x: math.dist(x, end))[:1]
-        further = shapely.points(end + np.outer([1.5, 0.5, 0], heading) * nearest.min())
-        abreast = shapely.get_coordinates(line.interpolate(line.project(further)))
-        for meeting in (*straight, *abreast):
-            close = min(other.vertices, key=partial(math.dist, meeting))
-            vertex = close if math.dist(close, meeting) <= 1.2 * min(half, own) else meeting
-            near = math.dist(end, vertex) < own
-            # The last leg may swing a little. Past that, it takes one more.
-            swings = near or abs(starboard(vertex - end, heading)) < 0.4 * own
-            onward = dot(vertex - before, heading) > (own if swings else length)
-            if onward and sailed(before if swings else end, vertex):
-                if not swings:
-                    self.vertices.append(end)
-                    self.widths.append(self.widths[-1])
-                self.vertices[-1] = vertex
-                other._add(vertex)
-                return True
-        return False
-
-    def _add(self, vertex: Floats) -> None:
+    def add(self, vertex: Floats) -> None:
+        """Put a vertex into the nearest leg."""
         if not self.has(vertex):
             legs = shapely.linestrings(list(pairwise(self.vertices)))
             leg = int(shapely.distance(legs, shapely.Point(vertex)).argmin())
             self.vertices.insert(leg + 1, vertex)
             self.widths.insert(leg, self.widths[leg])
-
-
-def chained(routes: list[Polyline]) -> list[Polyline]:
-    """With two made one wherever one carries on from the other, and no third meets them."""
-    for one, other in combinations(routes, 2):
-        for turn in range(4):
-            end, (first, second) = one.vertices[-1], other.vertices[:2]
-            alone = end is first and sum(x.has(end) for x in routes) == 2
-            if alone and dot(end - one.vertices[-2], second - first) > 0:
-                one.vertices += other.vertices[1:]
-                one.widths += other.widths
-                return chained([x for x in routes if x is not other])
-            (one, other)[turn % 2].reverse()
-    return routes
 
 
 def _sections(half: Floats, first: int, last: int, spacing: float) -> Iterator[tuple[int, int]]:

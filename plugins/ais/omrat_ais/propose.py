@@ -7,7 +7,6 @@ route. Ships that wander have no company for long, and get no route.
 """
 
 import math
-from collections import Counter
 from itertools import groupby
 from typing import Any
 
@@ -17,9 +16,10 @@ from scipy.ndimage import gaussian_filter
 from scipy.spatial import KDTree
 
 from omrat_ais.archive import Archive
-from omrat_ais.corridors import Beside, Corridor, beside, corridor_along, evenly, runs
+from omrat_ais.corridors import Beside, Corridor, beside, corridor_along, evenly, runs, usual_gap
+from omrat_ais.junctions import joined
 from omrat_ais.options import Options
-from omrat_ais.polylines import Polyline, chained
+from omrat_ais.polylines import Polyline
 from omrat_ais.region import Box, Region
 from omrat_ais.tracks import starts
 from omrat_ais.trips import Points, sample_trips
@@ -29,7 +29,7 @@ from omrat_framework.geometry import Flags, Floats, Ints, add_up, take
 _LARGEST_AREA = 1_000_000.0  # metres across
 _SHORTEST = 6  # stations
 _LEAST_SHARE = 0.002  # of all the hours under way, for a route
-_MOST_MISSES = 40  # seeds in a row that give no route
+_MOST_MISSES = 25  # seeds in a row that give no route
 _COURSES = 8  # classes of direction, in half a turn
 _CHOOSE = "Choose the waters with --area west,south,east,north."
 
@@ -124,16 +124,20 @@ class _Search:
     def routes(self) -> list[Polyline]:
         """As many as `max_legs` allows, of those that carry the most hours on the fewest legs."""
         found: list[Polyline] = []
-        misses, most = 0, self._options.max_legs
-        while misses < _MOST_MISSES and len(seed := self._seed()) >= _SHORTEST:
-            route = self._route_along(seed, len(found))
-            misses = 0 if route else misses + 1
-            found += [route] if route else []
-            if _count_legs(found) > 1.3 * most:
-                break
+        most = self._options.max_legs
+        for _ in range(2):  # a route may show only when those that cross it are set aside
+            misses, self._tried[:] = 0, False
+            while misses < _MOST_MISSES and _count_legs(found) <= 1.3 * most:
+                if len(seed := self._seed()) < _SHORTEST:
+                    break
+                route = self._route_along(seed, len(found))
+                misses = 0 if route else misses + 1
+                found += [route] if route else []
         carried = add_up(self._owner + 1, self._points.seconds)[1:]
         chosen = dict(enumerate(found))
-        while _count_legs(routes := self._joined(chosen)) > most:
+        while (
+            _count_legs(routes := joined(chosen, self._points, self._owner, self._spacing)) > most
+        ):
             if len(chosen) == 1:
                 raise InputError(
                     f"the busiest route alone takes {len(routes[0].widths)} legs", "Raise max_legs."
@@ -172,7 +176,7 @@ class _Search:
         points, spacing, fewest = self._points, self._spacing, self._options.min_route_passages
         free = self._owner < 0
         whole = corridor_along(points.place[seed], points, free, spacing, fewest)
-        corridor = _busy_part(whole, fewest)
+        corridor = self._new_part(self._busy_part(whole))
         self._tried[seed] = True
         length = len(corridor.half)
         if length >= _SHORTEST and length * spacing >= 4 * np.median(corridor.half):
@@ -184,11 +188,7 @@ class _Search:
             long = np.bincount(run)[run] >= min(0.6 * len(line), 8 * np.median(half) / spacing)
             hours = points.seconds[taken.point[long]].sum() / points.seconds.sum()
             enough = hours >= _LEAST_SHARE and long.sum() >= fewest * length / 2
-            if (
-                enough
-                and not self._doubles(line, half)
-                and _stands_out(taken.cosine[long], inside.cosine)
-            ):
+            if enough and _stands_out(inside.cosine, len(line)):
                 self._owner[taken.point] = number
                 return route
         # Its companions would give the same, so they are no seeds either.
@@ -196,12 +196,33 @@ class _Search:
         self._tried[self._following(whole.middle, near, free)[1].point] = True
         return None
 
-    def _doubles(self, line: Floats, half: Floats) -> bool:
-        """Whether a corridor lies mostly along traffic that earlier routes carry."""
+    def _busy_part(self, corridor: Corridor) -> Corridor:
+        """The stretch with most traffic, of those that enough ships sail all along."""
+        middle, half, passages, parted = corridor
+        fewest = 0.75 * self._options.min_route_passages
+        busy = passages >= max(fewest, 0.05 * np.quantile(passages, 0.9))
+        # The mean of ships that pass on both sides of an island lies on it.
+        gap = usual_gap(half, passages, parted, self._spacing)
+        busy &= self._tree.query_ball_point(middle, gap, return_length=True) > 1
+        stretch = np.cumsum(~busy, dtype=np.intp)
+        return take(corridor, busy & (stretch == add_up(stretch, passages * busy).argmax()))
+
+    def _new_part(self, corridor: Corridor) -> Corridor:
+        """A corridor less its ends that run into earlier routes, or nothing if most of it does.
+
+        What is left of the traffic there lies to one side, and would bend the line.
+        """
+        line, half, count = corridor.middle, corridor.half, len(corridor.half)
+        if count < _SHORTEST:
+            return corridor
         seen = beside(self._points, self._owner >= -1, line, half.max() + self._spacing)
-        seen = take(seen, (np.abs(seen.offset) <= half[seen.station]) & (np.abs(seen.cosine) > 0.9))
-        taken = add_up(seen.station, self._owner[seen.point] >= 0, len(line))
-        return bool(np.mean(taken > 0.6 * np.bincount(seen.station, minlength=len(line))) > 0.6)
+        seen = take(seen, (np.abs(seen.offset) <= half[seen.station]) & (np.abs(seen.cosine) > 0.7))
+        taken = add_up(seen.station, self._owner[seen.point] >= 0, count)
+        share = taken / np.maximum(np.bincount(seen.station, minlength=count), 1)
+        if np.mean(share > 0.7) > 0.6:
+            return take(corridor, np.empty(0, np.intp))
+        first, last = (min(np.argmax(x < 0.15), count // 5) for x in (share, share[::-1]))
+        return take(corridor, np.arange(first, count - last))
 
     def _following(self, line: Floats, half: Floats, free: Flags) -> tuple[Beside, Beside]:
         """The points in a corridor, and those of them whose ships do not just cut across it."""
@@ -216,54 +237,12 @@ class _Search:
         brief = size * self._spacing < 8 * half[seen.station[first]]
         return inside, take(seen, ~(across & brief)[run])
 
-    def _joined(self, found: dict[int, Polyline]) -> list[Polyline]:
-        """Copies, each of whose ends meets the route on which its ships carry on, if they do."""
-        routes = {n: Polyline(list(x.vertices), list(x.widths)) for n, x in found.items()}
-        for number, route in reversed(routes.items()):
-            others = [x for x in routes.values() if x is not route]
-            for _ in range(2):
-                if not any(x.has(route.vertices[-1]) for x in others):
-                    onward = [routes[x] for x in self._onward(number, route) if x in routes]
-                    any(route.end_on(x, self._sailed) for x in onward)
-                route.reverse()
-        return chained(list(routes.values()))
 
-    def _sailed(self, start: Floats, end: Floats) -> bool:
-        """Whether ships sail all along a line, so that it crosses no land."""
-        (line,) = evenly(np.array([start, end]), self._spacing)
-        heading = (end - start) / max(math.dist(start, end), 1e-9)
-        near = self._tree.query_ball_point(line, 1.2 * self._spacing)
-        along = [(np.abs(self._points.course[x] @ heading) > 0.7).sum() for x in near]
-        return bool(np.mean(np.array(along) >= 2) > 0.85)
-
-    def _onward(self, number: int, route: Polyline) -> list[int]:
-        """The routes that many ships take after the end of this one, the commonest first."""
-        points, width = self._points, max(route.widths[-1], 3 * self._spacing)
-        own = np.flatnonzero(self._owner == number)
-        own = own[np.hypot(*(points.place[own] - route.vertices[-1]).T) < width]
-        trips = len(np.unique(points.trip[own]))
-        leaving = points.course[own] @ (route.vertices[-1] - route.vertices[-2]) > 0
-        later = own + np.where(leaving, 1, -1) * round(1.5 * width / self._spacing)
-        later = np.clip(later, 0, len(points.trip) - 1)
-        later = later[points.trip[later] == points.trip[own]]
-        pairs = set(zip(self._owner[later].tolist(), points.trip[later].tolist(), strict=True))
-        votes = Counter(x for x, _ in sorted(pairs) if x != number)
-        return [x for x, n in votes.most_common() if n >= max(2, trips / 6)]
-
-
-def _stands_out(steady: Floats, everything: Floats) -> bool:
-    """Whether far more ships keep to a line than take other courses, given the cosines of both.
+def _stands_out(cosines: Floats, stations: int) -> bool:
+    """Whether far more ships keep to a line than take other courses, and not by mere chance.
 
     A fishing ground has ships on every course. Other routes that cut this one take only some.
     """
     borders = np.cos(np.radians([90, 67.5, 45, 22.5]))
-    others = np.histogram(np.abs(everything), borders)[0]
-    return bool((np.abs(steady) > borders[-1]).sum() > 2 * others.min())
-
-
-def _busy_part(corridor: Corridor, fewest: int) -> Corridor:
-    """The stretch with most traffic, of those that enough ships sail all along."""
-    passages = corridor.passages
-    busy = passages >= max(0.75 * fewest, 0.05 * np.quantile(passages, 0.9))
-    stretch = np.cumsum(~busy, dtype=np.intp)
-    return take(corridor, busy & (stretch == add_up(stretch, passages * busy).argmax()))
+    *others, along = np.histogram(np.abs(cosines), [*borders, 2])[0] / stations
+    return bool(along > 2 * min(others) + 5 * math.sqrt(np.median(others)))

@@ -16,7 +16,6 @@ from omrat_ais.digest import Job, digest
 from omrat_ais.options import Options
 from omrat_ais.outputs import check_ours
 from omrat_ais.picture import Picture
-from omrat_ais.propose import propose_legs, waters
 from omrat_ais.region import MARGIN, Box, Region, box_of_legs
 from omrat_ais.register import read_register
 from omrat_ais.ships import Fleet
@@ -78,11 +77,14 @@ def survey(
             region = region or _region_of(legs)
         box = _reach(region, legs, options) if region else None
         with _read(files, Job(options, box), workers) as archive:
-            region = region or waters(archive)
-            box = box or _reach(region, None, options)
+            if not (legs and region and box):
+                from omrat_ais.propose import propose_legs, waters  # SciPy takes long to load
+
+                region = region or waters(archive)
+                box = box or _reach(region, None, options)
+            scenario = legs or propose_legs(archive, region, box, options)
             coverage = Coverage(archive.minutes, archive.spans, region.box, options)
             coverage.check()
-            scenario = legs or propose_legs(archive, region, box, options)
             coverage.check_legs(scenario)
             fleet = Fleet(archive.particulars, ships)
             picture = Picture(scenario, region) if draw else None

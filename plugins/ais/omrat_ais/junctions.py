@@ -1,0 +1,127 @@
+"""Joining the ends of proposed routes to the routes on which their ships carry on."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from itertools import combinations, pairwise
+
+import numpy as np
+import shapely
+
+from omrat_ais.corridors import beside, evenly, usual_gap
+from omrat_ais.motion import dot, starboard
+from omrat_ais.polylines import Polyline
+from omrat_ais.trips import Points
+from omrat_framework.geometry import Flags, Floats, Ints, add_up, take
+
+
+def joined(
+    found: dict[int, Polyline], points: Points, owner: Ints, spacing: float
+) -> list[Polyline]:
+    """Copies that meet at shared vertices. `owner` has the key in `found` of each point's route."""
+    routes = {key: Polyline(list(x.vertices), list(x.widths)) for key, x in found.items()}
+    for key, route in reversed(routes.items()):
+        for _ in range(2):
+            if not any(x.has(route.vertices[-1]) for x in routes.values() if x is not route):
+                for other, movers in _onward(route, key, points, owner, spacing):
+                    if other in routes and _end_on(route, routes[other], points, movers, spacing):
+                        break
+            route.reverse()
+    return _chained(list(routes.values()))
+
+
+def _onward(
+    route: Polyline, key: int, points: Points, owner: Ints, spacing: float
+) -> Iterator[tuple[int, Flags]]:
+    """The routes that many ships take after this one ends, and the points of those ships."""
+    width, own = max(route.widths[-1], 3 * spacing), np.flatnonzero(owner == key)
+    own = own[np.hypot(*(points.place[own] - route.vertices[-1]).T) < width]
+    leaving = points.course[own] @ (route.vertices[-1] - route.vertices[-2]) > 0
+    later = own + np.where(leaving, 1, -1) * round(1.5 * width / spacing)
+    later = np.clip(later, 0, len(owner) - 1)
+    later = later[(points.trip[later] == points.trip[own]) & (owner[later] != key)]
+    trips = {int(x): np.unique(points.trip[later[owner[later] == x]]) for x in set(owner[later])}
+    for other in sorted(trips, key=lambda x: (-len(trips[x]), x)):
+        if len(trips[other]) >= max(2, len(np.unique(points.trip[own])) / 6):
+            yield other, np.isin(points.trip, trips[other])
+
+
+def _end_on(
+    route: Polyline, other: Polyline, points: Points, movers: Flags, spacing: float
+) -> bool:
+    """Lead the last leg to a vertex of the other route, by a way that the ships take."""
+    # A short last leg shows only how ships turn into the other route, so it goes if it can.
+    stub = len(route.widths) > 1 and math.dist(*route.vertices[-2:]) < 1.2 * route.widths[-1]
+    for size in range(len(route.vertices) - stub, len(route.vertices) + 1):
+        (before, end), half = route.vertices[size - 2 : size], route.widths[size - 2] / 2
+        length = math.dist(before, end)
+        heading = (end - before) / length
+        for vertex in _meetings(end, heading, half, other, size == len(route.vertices)):
+            # The last leg may swing a little. Past that, it takes one more.
+            apart = math.dist(end, vertex)
+            swings = apart < half or abs(starboard(vertex - end, heading)) < 0.4 * half
+            if dot(vertex - before, heading) > (half if swings else length) and (
+                apart < max(half / 2, spacing)
+                or _sailed(end, vertex, half, points, movers, spacing)
+            ):
+                size -= swings
+                route.vertices = [*route.vertices[:size], vertex]
+                route.widths = [*route.widths, route.widths[-1]][:size]
+                other.add(vertex)
+                return True
+    return False
+
+
+def _meetings(
+    end: Floats, heading: Floats, half: float, other: Polyline, may_turn: bool
+) -> Iterator[Floats]:
+    """Places on another route at which a leg could end, from straight ahead to abreast."""
+    line, corners = shapely.LineString(other.vertices), np.array(other.vertices)
+    nearest = shapely.distance(shapely.linestrings(list(pairwise(corners))), shapely.Point(end))
+    others_half = other.widths[int(nearest.argmin())] / 2
+    if nearest.min() > 3 * others_half + 2 * half:
+        return
+    reach = (-others_half, 5 * others_half + 2 * half)
+    ahead, aside = dot(corners - end, heading), np.abs(starboard(corners - end, heading))
+    in_line = (ahead > reach[0]) & (ahead < reach[1]) & (aside < 0.5 * half)
+    cuts = shapely.get_coordinates(shapely.LineString(end + np.outer(reach, heading)) & line)
+    places = sorted([*cuts] or [*corners[in_line]], key=partial(math.dist, end))[:1]
+    if may_turn:
+        further = shapely.points(end + np.outer([1.5, 0.5, 0], heading) * nearest.min())
+        places += list(shapely.get_coordinates(line.interpolate(line.project(further))))
+    for place in places:
+        vertex = min(other.vertices, key=partial(math.dist, place))
+        yield vertex if math.dist(vertex, place) <= 1.2 * min(half, others_half) else place
+
+
+def _sailed(
+    start: Floats, end: Floats, half: float, points: Points, movers: Flags, spacing: float
+) -> bool:
+    """Whether a line runs along the middle of these ships' tracks, and so over no land."""
+    (line,) = evenly(np.array([start, end]), spacing)
+    seen = beside(points, movers, line, 1.5 * half + spacing)
+    seen = take(seen, np.abs(seen.cosine) > 0.7)
+    ships = add_up(seen.station, None, len(line)) + 1e-9
+    mean, parted = (
+        np.abs(add_up(seen.station, seen.offset * x, len(line))) / ships
+        for x in (1, np.sign(seen.cosine))
+    )
+    nearest = np.full(len(line), np.inf)
+    np.minimum.at(nearest, seen.station, np.abs(seen.offset))
+    # Near the junction ships turn, and are no longer on this line's course.
+    astray = (mean > max(0.4 * half, spacing)) | (nearest > usual_gap(half, ships, parted, spacing))
+    return bool(astray[: max(len(line) - round(half / 2 / spacing), 1)].mean() < 0.2)
+
+
+def _chained(routes: list[Polyline]) -> list[Polyline]:
+    """With two made one wherever one carries on from the other, and no third meets them."""
+    for one, other in combinations(routes, 2):
+        for turn in range(4):
+            end, (first, second) = one.vertices[-1], other.vertices[:2]
+            alone = end is first and sum(x.has(end) for x in routes) == 2
+            if alone and dot(end - one.vertices[-2], second - first) > 0:
+                one.vertices += other.vertices[1:]
+                one.widths += other.widths
+                return _chained([x for x in routes if x is not other])
+            (one, other)[turn % 2].reverse()
+    return routes
