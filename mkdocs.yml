@@ -7,6 +7,12 @@ validation:
   anchors: warn
   unrecognized_links: warn
 
+hooks:
+  - scripts/site_hook.py
+
+markdown_extensions:
+  - pymdownx.superfences  # for code blocks in lists
+
 plugins:
   - search
   - mkdocstrings:
