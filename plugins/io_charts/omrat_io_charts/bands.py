@@ -14,6 +14,7 @@ from omrat_io_charts.options import S57Options
 
 _WIDE = 5.0  # metres between a band's limits, past which its soundings are read
 _REACH = 0.05  # metres on the printed chart, for which a sounding speaks
+_PEN = 0.0001  # metres on the printed chart, below which it shows no detail
 _ROUNDING = 0.05  # metres of depth
 
 
@@ -38,7 +39,7 @@ def read_bands(
         if band.kind == "DEPARE" and high - low > _WIDE and levels and (own[:, 2] > low).any():
             own[:, 2] = own[:, 2].clip(low, high)
             shallower = [*land, *areas[least < low]]
-            yield from _divided(band, [low, *levels], own, shallower, _REACH * scale)
+            yield from _divided(band, [low, *levels], own, shallower, scale)
         else:
             yield DepthArea(band.name, band.geometry, low)
 
@@ -51,12 +52,12 @@ def read_bands(
 
 
 def _divided(
-    band: Charted, levels: list[float], soundings: Floats, shallower: list[Any], reach: float
+    band: Charted, levels: list[float], soundings: Floats, shallower: list[Any], scale: float
 ) -> Iterator[DepthArea]:
     """The parts of a band between `levels`, of which the first is its shallow limit."""
     from scipy.spatial import KDTree
 
-    tree = KDTree(soundings[:, :2])
+    tree, reach = KDTree(soundings[:, :2]), _REACH * scale
     if len(soundings) > 3:  # a sparse but even survey speaks for the water between its soundings
         reach = max(reach, float(np.median(tree.query(tree.data, [2])[0])))
     rings = shapely.get_rings(shapely.get_parts(band.geometry.segmentize(reach / 2)))
@@ -73,17 +74,25 @@ def _divided(
     areas, _ = gis.interpolate_depths(soundings, lines, [*levels, math.inf])
 
     sounded = shapely.union_all(shapely.buffer(shapely.points(tree.data), reach, quad_segs=4))
-    done = shapely.Polygon()
-    parts = {}
-    for area in areas:
-        if area.depth > levels[0] and area.depth in levels:
-            parts[area.depth] = polygons(area.geometry - done) & sounded & band.geometry
-        done = area.geometry
-    deeper = shapely.union_all([polygons(x) for x in parts.values()])
-    for level, part in {levels[0]: band.geometry - deeper, **parts}.items():
+    pen = _PEN * scale
+    nested = {
+        max(x for x in levels if x <= max(area.depth, levels[0])): _smoothed(area.geometry, pen)
+        for area in areas
+    }
+    done = shapely.union_all([nested.pop(levels[0], None), band.geometry - sounded])
+    parts = {levels[0]: done & band.geometry}
+    for level, area in nested.items():
+        parts[level] = (area - done) & band.geometry
+        done |= area
+    for level, part in parts.items():
         if not (part := polygons(part)).is_empty:
             name = band.name if level == levels[0] else f"{band.name} from {level:g} m"
             yield DepthArea(name, part, level)
+
+
+def _smoothed(area: Any, tolerance: float) -> Any:
+    """With fewer vertices, and grown by more than that takes off, so no shoal gets smaller."""
+    return area.simplify(tolerance).buffer(1.1 * tolerance, join_style="mitre", mitre_limit=2)
 
 
 def polygons(geometry: Any) -> Any:
