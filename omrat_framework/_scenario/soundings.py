@@ -20,14 +20,19 @@ _NUDGE = 1e-4  # off the round depths that points often have
 
 
 def interpolate_depths(
-    soundings: Floats, lines: Sequence[Floats] = (), contours: Sequence[float] = CONTOURS
+    soundings: Floats,
+    lines: Sequence[Floats] = (),
+    contours: Sequence[float] = CONTOURS,
+    *,
+    tops: bool = True,
 ) -> tuple[list[DepthArea], BaseGeometry]:
     """Depth areas from soundings and lines, and the area that these cover.
 
     `soundings`, and each of the `lines`, are arrays of (x, y, depth) in metres. The seabed runs
     straight from each point to its neighbours, and water between two `contours` takes the
     shallower. Water past the last gets no area, unless that contour is infinite. Each area also
-    covers those before it, which are shallower.
+    covers those before it, which are shallower. With `tops`, the lines are contours, and water
+    that one of them encloses on its shallow side is shallower than the line.
     """
     xyz = np.concatenate([*lines, np.reshape(soundings, (-1, 3))])
     if len(xyz) > MAX_POINTS:
@@ -38,13 +43,13 @@ def interpolate_depths(
     line = np.repeat(np.arange(len(lines)), [len(x) for x in lines])
     start = np.flatnonzero(np.diff(line) == 0)
     bed = triangulate(xyz, np.column_stack([start, start + 1]))
-    tops = _tops(bed, np.unique(xyz[: len(line), 2])) if len(line) else {}
-    levels = sorted({0.0, *contours, *sorted(tops)[:1]})
-    least = min([bed.depth.min(), *tops])
+    shoals = _tops(bed, np.unique(xyz[: len(line), 2])) if tops and len(line) else {}
+    levels = sorted({0.0, *contours, *sorted(shoals)[:1]})
+    least = min([bed.depth.min(), *shoals])
 
     def shallower_than(level: float) -> BaseGeometry:
         area = bed.shallower_than(level).simplify(0.01)
-        inside = [top for depth, top in tops.items() if depth < level]
+        inside = [top for depth, top in shoals.items() if depth < level]
         return shapely.union_all([area, *inside]) if inside else area
 
     areas = [DepthArea("land", shallower_than(_NUDGE), 0)] if least < _NUDGE else []

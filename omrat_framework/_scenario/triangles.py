@@ -48,7 +48,9 @@ class Seabed(NamedTuple):
 
         depth = self.depth[self.corners]
         least, most = depth.min(axis=1), depth.max(axis=1)
-        level = least == most
+        triangle, side = np.nonzero(self.on_line)
+        drawn = self.corners[triangle[:, None], _SIDES[side]]
+        level = (least == most) & np.isin(self.corners, drawn).all(axis=1)
         own, side = np.nonzero(level[:, None] & (self.beside >= 0))
         other, across = self.beside[own, side], self.on_line[own, side]
         joined = level[other] & ~across
@@ -63,8 +65,7 @@ class Seabed(NamedTuple):
         # Pockets between a lone closed contour and the border are outside it.
         open_to_border = np.isin(patch, patch[((self.beside < 0) & ~self.on_line).any(axis=1)])
         on_deep_side |= open_to_border & ~touches(deeper & across)
-        by_a_line = np.isin(patch, patch[self.on_line.any(axis=1)])
-        return np.asarray(level & by_a_line & (touches(shallower & ~across) | ~on_deep_side))
+        return np.asarray(level & (touches(shallower & ~across) | ~on_deep_side))
 
     def _crossing(self, sides: Ints, level: float) -> Floats:
         first, second = np.sort(sides, axis=1).T  # so both triangles of a side get the same point

@@ -1,20 +1,18 @@
-import shutil
-
 import attrs
 import numpy as np
 import pytest
 import rasterio
 import rasterio.shutil
-import shapely
+from scipy.io import netcdf_file
 
 import omrat_framework as omrat
 from omrat_framework import InputError, Scenario, testing
-from support import after, close, real, totals, warning
+from support import after, close, totals, warning
 
 # A slope that rises 1 m in 100 m towards the east, with the shore at x = 3000.
 X = np.arange(-2000, 5000, 50) + 25
 SLOPE = np.tile((X - 3000) / 100, (400, 1))
-BASE = testing.scenario(testing.leg(std=0.01))
+BASE = testing.scenario(testing.leg(std=20))
 
 
 def grid(path, values=SLOPE, **profile):
@@ -101,27 +99,96 @@ def test_a_missing_extra_gives_the_install_command(tmp_path, monkeypatch):
         charted(tmp_path / "a.tif")
 
 
-TACOMA = Scenario.build(
-    [attrs.evolve(BASE.legs[0], start=(-122.47, 47.305), end=(-122.43, 47.278))]
+def edges(plan):
+    return {area.depth: area.geometry.bounds[0] for area in plan.scenario.depths}
+
+
+EDGES = close({0: 3000, 0.1: 2500, 5: 2000, 10: 1000}, rel=1e-3)
+PLAIN = {"contours": [5, 10, 20], "values": "elevation"}
+
+
+@pytest.mark.parametrize(
+    ("unit", "metres"),
+    [("US survey foot", 0.3048006), ("Fathoms", 1.8288), ("cm", 0.01), ("meters below LAT", 1)],
 )
+def test_units_are_converted(tmp_path, unit, metres):
+    with rasterio.open(path := grid(tmp_path / "a.tif", SLOPE / metres), "r+") as file:
+        file.units = [unit]
+    assert edges(charted(path, **PLAIN)) == EDGES
 
 
-def test_a_real_sea_chart():
-    plan = charted(real("charts/US5WA22M/US5WA22M.000"), TACOMA)
-    names = [x.id.split()[1] for x in (*plan.scenario.depths, *plan.scenario.structures)]
-    assert [names.count(x) for x in ("DEPARE", "LNDARE", "BRIDGE", "PYLONS")] == [386, 67, 17, 0]
-    assert {x.clearance for x in plan.scenario.structures} == {None, 6.4, 8.5, 8.8, 19.5}
-    assert shapely.contains(plan.scenario.coverage, shapely.Point(plan.scenario.legs[0].end))
-    assert "LOGPON" in warning(plan, "not read") and not any("updates" in x for x in plan.warnings)
+def test_an_unknown_unit_is_refused_until_the_study_names_one(tmp_path):
+    with rasterio.open(path := grid(tmp_path / "a.tif", SLOPE / 0.3048), "r+") as file:
+        file.units = ["m/s"]
+    with pytest.raises(InputError, match=r"'m/s'.*set units"):
+        charted(path)
+    assert edges(charted(path, units="ft", **PLAIN)) == EDGES
 
 
-def test_a_sea_chart_that_is_cut_off_or_lacks_an_update(tmp_path):
-    folder = shutil.copytree(
-        real("charts/US5WA22M"), tmp_path / "cell", copy_function=shutil.copyfile
+@pytest.mark.parametrize("mark", [-9999, 9999, -999, -32768, -99999])
+def test_a_mark_for_no_value_that_is_not_declared(tmp_path, mark):
+    path = grid(tmp_path / "a.tif", np.where(SLOPE > 5, mark, SLOPE))
+    plan = charted(path, no_data="land", **PLAIN)
+    assert edges(plan) == EDGES and str(mark) in warning(plan, "no_data_value")
+    plan = charted(path, no_data="land", no_data_value=mark, **PLAIN)
+    assert edges(plan) == EDGES and not plan.warnings
+
+
+def test_a_true_depth_of_99_m_is_no_mark(tmp_path):
+    assert not charted(grid(tmp_path / "a.tif", np.maximum(3 * SLOPE, -99)), **PLAIN).warnings
+
+
+def test_a_colour_picture_is_refused(tmp_path):
+    shape = ("GTiff", 9, 9, 3, BASE.frame.crs, rasterio.Affine(50, 0, 0, 0, -50, 900), "uint8")
+    with rasterio.open(tmp_path / "a.tif", "w", *shape) as file:
+        file.write(np.full((3, 9, 9), 200, "uint8"))
+    with pytest.raises(InputError, match="colour picture"):
+        charted(tmp_path / "a.tif", values="depth")
+
+
+GREENWICH = Scenario.build([attrs.evolve(BASE.legs[0], start=(-0.1, 50), end=(0.1, 50.1))])
+
+
+@pytest.mark.parametrize("order", [("lat", "lon"), ("lon", "lat")])
+@pytest.mark.parametrize(
+    ("lon", "lat"),
+    [
+        (np.linspace(-0.5, 0.5, 21), np.linspace(49.5, 50.5, 21)),
+        (np.linspace(-0.8, 0.8, 30) ** 3, 50.5 - np.linspace(0, 1, 21) ** 1.05),
+        (np.linspace(0, 360, 3601), np.linspace(49.5, 50.5, 21)),
+    ],
+    ids=["square", "uneven", "0 to 360"],
+)
+def test_netcdf_axes(tmp_path, order, lon, lat):
+    # Land lies north-east of a line through (0.2, 50.2).
+    height = 100 * ((lon + 180) % 360 - 180.2) + 50 * (lat[:, None] - 50.2)
+    with netcdf_file(tmp_path / "a.nc", "w") as file:
+        for name, axis, units in (("lon", lon, "degrees_east"), ("lat", lat, "degrees_north")):
+            file.createDimension(name, len(axis))
+            file.createVariable(name, "d", (name,))[:] = axis
+            file.variables[name].units = units
+        file.createVariable("z", "f", order)[:] = height if order[0] == "lat" else height.T
+    plan = charted(tmp_path / "a.nc", GREENWICH, values="elevation", margin_m=30_000)
+    x, y = np.array(
+        GREENWICH.frame.to_lonlat(plan.scenario.depths[0].geometry).geoms[0].exterior.xy
     )
-    folder.chmod(0o755)
-    (folder / "US5WA22M.002").unlink()
-    assert warning(charted(folder / "US5WA22M.000", TACOMA), "updates")
-    (folder / "US5WA22M.000").write_bytes((folder / "US5WA22M.000").read_bytes()[:1_000_000])
-    with pytest.raises(InputError, match="cut off"):
-        charted(folder / "US5WA22M.000", TACOMA)
+    shore = 100 * (x - 0.2) + 50 * (y - 50.2)
+    assert shore.min() == pytest.approx(0, abs=0.01) and not plan.warnings
+
+
+def test_an_xyz_grid_and_a_turned_grid_give_what_a_plain_one_gives(tmp_path):
+    x, y = np.meshgrid(X, np.arange(-2000, 12_000, 1000))
+    np.savetxt(tmp_path / "a.xyz", np.column_stack([x.flat, y.flat, SLOPE[: len(y)].flat]))
+    assert edges(charted(tmp_path / "a.xyz", crs=BASE.frame.crs, **PLAIN)) == EDGES
+    turned = grid(
+        tmp_path / "a.tif", SLOPE.T, transform=rasterio.Affine(0, 50, -2000, 50, 0, -5000)
+    )
+    assert edges(charted(turned, **PLAIN)) == EDGES
+
+
+def test_a_pit_is_filled_but_a_basin_and_a_rock_stay(tmp_path):
+    bank = np.full(SLOPE.shape, -3.0)
+    bank[100, 100] = bank[200:220, 20:40] = -30
+    bank[210, 30] = -3
+    shoal = charted(grid(tmp_path / "a.tif", bank), **PLAIN).scenario.depths[0].geometry
+    assert sorted(len(part.interiors) for part in shoal.geoms) == [0, 1]

@@ -71,7 +71,7 @@ def _divided(
     known = np.concatenate([np.column_stack([border, depth])[on_contour], soundings])
     depth = known[KDTree(known[:, :2]).query(border)[1], 2]
     lines = np.split(np.column_stack([border, depth]), np.flatnonzero(np.diff(ring)) + 1)
-    areas, _ = gis.interpolate_depths(soundings, lines, [*levels, math.inf])
+    areas, _ = gis.interpolate_depths(soundings, lines, [*levels, math.inf], tops=False)
 
     sounded = shapely.union_all(shapely.buffer(shapely.points(tree.data), reach, quad_segs=4))
     pen = _PEN * scale

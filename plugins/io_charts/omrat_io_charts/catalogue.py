@@ -86,7 +86,7 @@ def read_objects(path: Path, layers: Iterable[str]) -> list[Charted]:
         geometries = shapely.from_wkb(wkb, on_invalid="fix")
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise InputError(f"GDAL cannot read it: {str(error)[:200]}", "Fetch it again.") from None
-    objects = []
+    objects: list[Charted] = []
     for geometry, *cells in zip(geometries, *(x.tolist() for x in arrays), strict=True):
         row = {key: x for key, x in zip(meta["fields"], cells, strict=True) if _given(x)}
         name = f"{path.stem} {row['kind']} {row.get('RCID', len(objects)):.0f}"

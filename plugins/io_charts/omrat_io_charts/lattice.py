@@ -26,7 +26,7 @@ class Lattice(NamedTuple):
     def located(self, points: Floats, scenario: Scenario) -> Floats:
         """Points of the frame as (x, y). Longitudes run on past 180 degrees."""
         to_grid = pyproj.Transformer.from_crs(scenario.frame.crs, self.crs, always_xy=True)
-        found = np.column_stack(to_grid.transform(*points.T.copy()))
+        found: Floats = np.column_stack(to_grid.transform(*points.T.copy()))
         found = found[np.isfinite(found).all(axis=1)]
         if self.rotation is not None:
             return _applied(~self.rotation, found)

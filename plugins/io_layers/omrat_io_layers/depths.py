@@ -95,7 +95,7 @@ def _vector_depths(scenario: Scenario, options: DepthSource) -> Scenario:
     shapes = np.array(geometries, object)
     drawn = shapely.get_dimensions(shapes) == 2
 
-    def area(index: int, geometry: Any) -> DepthArea:
+    def area(index: Any, geometry: Any) -> DepthArea:
         row = rows[index]
         return DepthArea(
             gis.identity(row, index + 1), geometry, depths[index], attributes=gis.extras(row)
