@@ -1,5 +1,7 @@
 """Estimates for what the traffic data leave unknown."""
 
+from typing import Literal
+
 import attrs
 import numpy as np
 
@@ -9,6 +11,7 @@ from omrat_framework._base.notices import warn
 from omrat_framework._base.options import option
 from omrat_framework._base.units import KNOT
 from omrat_framework._scenario.areas import Traffic
+from omrat_framework._scenario.hulls import proportions
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._scenario.ships import Ships
 
@@ -27,11 +30,25 @@ class Estimates:
         0.17, help="Unknown draught is factor x length^exponent.", above=0
     )
     draught_exponent: float = option(0.76, help="See draught_factor.", minimum=0, maximum=2)
+    sizes: Literal["by_length", "by_type"] = option(
+        "by_length",
+        help="Estimate beam and draught from the length alone, or from the proportions of the "
+        "ship's type where that is known. The type also gives the hull's fullness.",
+    )
 
 
 def fill_gaps(scenario: Scenario, estimates: Estimates) -> Scenario:
     """The scenario with every speed, length, beam and draught known, and no empty ship class."""
-    return scenario.with_ships(lambda traffic: _filled(traffic, estimates))
+    filled = scenario.with_ships(lambda traffic: _filled(traffic, estimates))
+    if estimates.sizes == "by_type":
+        return filled.with_ships(lambda traffic: _with_fullness(traffic.ships))
+    return filled
+
+
+def _with_fullness(ships: Ships) -> Ships:
+    given = np.array(ships.attributes.get("block_coefficient", np.nan), float)
+    fullness = np.where(given > 0, given, proportions(ships).block_coefficient)
+    return attrs.evolve(ships, attributes={**ships.attributes, "block_coefficient": fullness})
 
 
 def _filled(lane: Traffic, estimates: Estimates) -> Ships:
@@ -44,25 +61,26 @@ def _filled(lane: Traffic, estimates: Estimates) -> Ships:
     kept = np.flatnonzero(ships.count)
     ships = ships.take(kept)
 
-    def fill(name: str, estimate: Floats | float, how: str) -> Floats:
-        values = getattr(ships, name)
-        for index in np.flatnonzero(np.isnan(values)):
+    known = {name: getattr(ships, name) for name in ("length", "beam", "draught", "speed")}
+
+    def fill(name: str, estimate: Floats | float, how: str) -> None:
+        gaps = np.isnan(known[name]) & ~np.isnan(estimate)
+        for index in np.flatnonzero(gaps):
             warn(f"Ship classes with unknown {name} {how}", lane.describe(kept[index]))
-        return np.where(np.isnan(values), estimate, values)
+        known[name] = np.where(gaps, estimate, known[name])
 
     with located(place=str(lane)):
-        length = fill(
-            "length", estimates.unknown_length_m, f"were given {estimates.unknown_length_m:g} m"
-        )
-        beam = estimates.beam_factor * length**estimates.beam_exponent
-        draught = estimates.draught_factor * length**estimates.draught_exponent
-        return attrs.evolve(
-            ships,
-            length=length,
-            beam=fill("beam", beam, "had it estimated from their length"),
-            draught=fill("draught", draught, "had it estimated from their length"),
-            speed=fill("speed", _usual_speeds(ships, estimates), "were given that of their flow"),
-        )
+        fill("length", estimates.unknown_length_m, f"were given {estimates.unknown_length_m:g} m")
+        length = known["length"]
+        if estimates.sizes == "by_type":
+            hulls, how = proportions(ships), "had it estimated from their type and length"
+            fill("beam", hulls.beam(length), how)
+            fill("draught", hulls.draught(length), how)
+        how = "had it estimated from their length"
+        fill("beam", estimates.beam_factor * length**estimates.beam_exponent, how)
+        fill("draught", estimates.draught_factor * length**estimates.draught_exponent, how)
+        fill("speed", _usual_speeds(ships, estimates), "were given that of their flow")
+        return attrs.evolve(ships, **known)
 
 
 def _usual_speeds(ships: Ships, estimates: Estimates) -> Floats | float:

@@ -34,6 +34,8 @@ def assumptions(setup: Setup, layers: Sequence[Node], plugins: Plugins) -> Itera
     sources = {f"models.{name}": x.source for name, x in plugins.all(AccidentModel).items()}
     sources |= {name: x.source for name, x in plugins.all(Analysis).items()}
     sources["ships"] = "Fits of beam and draught to length, for the ships in AIS at Bornholmsgat"
+    if setup.estimates.sizes == "by_type":
+        sources["ships"] += "; proportions by type from the Danish Maritime Authority's RiskEngine"
     for section, options, nodes in sections:
         origins: Mapping[str, str] = {
             folded(key): Path(x.file).name or "the scenario"

@@ -43,6 +43,22 @@ def test_gaps_are_filled_and_counted():
         assert f"({count}):" in warning(plan, f"unknown {name}")
 
 
+def test_sizes_go_by_type_where_the_type_or_the_group_is_known():
+    types = ["Crude oil tanker", "Ro-Ro cargo ship", "Tanker", "Frachter", "Other ship", "Barque"]
+    fleet = ships([1] * 6, type=types, length=200, beam=[NAN] * 5 + [30], draught=NAN)
+    fleet = attrs.evolve(
+        fleet,
+        group=["tanker", "cargo", "tanker", "cargo", "other", "other"],
+        attributes={"block_coefficient": [0.9, None, NAN, NAN, NAN, NAN]},
+    )
+    plan = Study(scenario(leg(forward=fleet)), method="detailed").base
+    filled = plan.scenario.lanes[0].ships
+    assert filled.beam == close([200 / 5.9, 200 / 6.3, 200 / 6.2, 200 / 6.3, 200 / 3.8, 30])
+    assert filled.draught == close([13.3753, 9.5962, 13.2177, 12.0547, 6.9157, 0.17 * 200**0.76])
+    assert filled.attributes["block_coefficient"][:5] == close([0.9, 0.58, 0.75, 0.71, 0.72])
+    assert "Barque" in warning(plan, "draught had it estimated from their length")
+
+
 def test_a_flow_with_no_speed_at_all_needs_a_setting():
     unknown = scenario(leg(forward=ships(knots=NAN)))
     with pytest.raises(InputError, match=r"leg 1 forward.*ships\.unknown_speed_knots"):
