@@ -8,8 +8,11 @@ USUAL_REMEDY = "Offsets are to each ship's own starboard, so both are usually po
 
 def check_sides(scenario: Scenario, remedy: str) -> None:
     """`remedy` is what to do about it in the format that the scenario was read from."""
+    surveyed = "traffic_sample" in scenario.attributes
     for leg in scenario.legs:
         flows = (leg.forward, leg.reverse)
+        if surveyed and all(len(flow.offsets) for flow in flows):
+            continue  # nobody typed these signs, and in harbours ships do keep to port
         means = [flow.lateral.mean() for flow in flows if flow.lateral and flow.has_traffic]
         if len(means) < 2:
             continue
