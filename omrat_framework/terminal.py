@@ -1,5 +1,6 @@
 """For command plugins: arguments, text, tables and progress in the terminal."""
 
+import os
 import re
 import sys
 import time
@@ -73,13 +74,17 @@ def say_table(rows: Sequence[Sequence[str]], left: int = 1) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """A bar on standard error, or where that is no terminal, a line now and then."""
+    """A bar on standard error, or where that is no terminal, a line now and then.
+
+    A program that draws its own bar can set OMRAT_PROGRESS=1, to get five lines a second.
+    """
     if not sys.stderr.isatty():
         last = time.monotonic()
+        quiet = 0.2 if os.environ.get("OMRAT_PROGRESS") == "1" else _QUIET_SECONDS
 
         def line(what: str, done: float, total: int) -> None:
             nonlocal last
-            if done == total or time.monotonic() - last > _QUIET_SECONDS:
+            if done == total or time.monotonic() - last > quiet:
                 last = time.monotonic()
                 say(f"{what}: {round(done, 2):g} of {total} done", err=True)
 

@@ -5,6 +5,12 @@ from collections.abc import Iterator
 from omrat_framework import Command, hookimpl
 
 
+def _command() -> object:
+    from omrat_qgis.command import qgis_plugin
+
+    return qgis_plugin
+
+
 @hookimpl
 def omrat_commands() -> Iterator[Command]:
-    yield from ()
+    yield Command("qgis_plugin", help="Write the plugin for QGIS, as a zip.", load=_command)
