@@ -28,12 +28,12 @@ class _Commands(click.Group):
     """The built-in commands, and those of plugins, which are looked up only when needed."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [*self.commands, *Plugins().all(Command)]
+        return [*self.commands, *(name.replace("_", "-") for name in Plugins().all(Command))]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in self.commands:
             return self.commands[cmd_name]
-        found = Plugins().all(Command).get(cmd_name)
+        found = Plugins().all(Command).get(cmd_name.replace("-", "_"))
         return found.load() if found else None
 
 

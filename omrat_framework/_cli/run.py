@@ -53,11 +53,10 @@ def run(
         if line not in results.warnings:
             say(f"warning: variant {', '.join(variants)}: {line}", err=True)
     _say_totals(results)
-    if spread := results.analyses.get("uncertainty", {}).get("total"):
-        say(
-            "All accidents: 5th, 50th and 95th percentiles "
-            + ", ".join(frequency(spread[x]) for x in ("p5", "p50", "p95"))
-        )
+    if headlines := [x.headline for x in results.sections.values() if x.headline]:
+        say()
+        for headline in headlines:
+            say(headline)
     names = {
         leg.id: f"{leg.id} ({leg.name})"
         for leg in results.scenario.legs

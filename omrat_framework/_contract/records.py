@@ -255,6 +255,9 @@ class Executor(Record):
 
 @attrs.frozen(eq=False)
 class Command(Record):
-    """A subcommand of `omrat`. `load` returns a `click.Command`, and is called only when needed."""
+    """A subcommand of `omrat`. `load` returns a `click.Command`, and is called only when needed.
+
+    The user can type a hyphen for each underscore in its name.
+    """
 
     load: Callable[[], Any] = attrs.field(kw_only=True)

@@ -112,7 +112,8 @@ def _extended(options: Any, entries: Node) -> Any:
 def _models(
     stack: Sequence[Layer], only: Node, plugins: Plugins
 ) -> tuple[list[str], dict[str, Any], frozenset[str]]:
-    installed = plugins.all(AccidentModel)
+    # A model that borrows from others is listed after them.
+    installed = dict(sorted(plugins.all(AccidentModel).items(), key=lambda x: bool(x[1].borrows)))
     tables = [(role, node.get("models")) for role, node in stack]
     for index, (role, table) in enumerate(tables):
         if role == "carried":

@@ -103,7 +103,14 @@ def test_impact_by_hand(tmp_path):
     assert (found["energy_mj"], found["frequency"]) == close(
         (energies[0], sum(x for kind, x in results.totals.items() if "allision" in kind))
     )
-    assert [x["in_range"] for x in rows].count("false") == 3 and warning(results, "Pedersen")
+    assert [x["in_range"] for x in rows].count("false") == 3
+    assert "Pedersen" in results.sections["impact_tables"].warning
+    assert not [x for x in results.warnings if "Pedersen" in x]
+
+
+def test_a_design_force_from_a_ship_outside_the_formula_is_warned_of():
+    scenario = piers("pier").with_ships(lambda lane: lane.ships.take(lane.ships.length < 100))
+    assert "pier" in warning(omrat.run(scenario, settings={"impact": {}}), "Pedersen")
 
 
 def assessed(limit, out=None, **study):

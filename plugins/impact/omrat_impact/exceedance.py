@@ -18,6 +18,10 @@ _TEXT = (
     "The ship's whole energy is counted, and the structure is taken as rigid. The force is that of "
     "a crushed bow, also for a ship that drifts in sideways."
 )
+_RANGE = (
+    f"Pedersen's bow force is for ships of {DEADWEIGHTS[0]:,.0f} to {DEADWEIGHTS[1]:,.0f} "
+    "tonnes deadweight"
+)
 _TOGETHER = 6  # structures in one chart
 _DECADES = 4  # that the curves reach below the design frequency
 
@@ -50,6 +54,8 @@ def describe(strikes: Table, groups: Mapping[str, Any], options: Options) -> dic
     for name in (name for name in each if groups.get(name)):
         members.setdefault(f"All of {groups[name]}", []).append(each[name])
     together = {name: Table.stack(own) for name, own in members.items() if len(own) > 1}
+    for name, own in each.items():
+        _check_design_force(name, own, level)
     parts: dict[str, Any] = {}
     if designs:
         summed = [_design(name, own, level) for name, own in together.items()]
@@ -150,11 +156,18 @@ def _steps(size: Floats, frequency: Floats, level: float) -> tuple[Floats, Float
 
 
 def _out_of_range(strikes: Table) -> str:
-    problem = (
-        f"Pedersen's bow force is for ships of {DEADWEIGHTS[0]:,.0f} to {DEADWEIGHTS[1]:,.0f} "
-        "tonnes deadweight, and is only a rough guide for these types"
-    )
-    types = sorted(set(strikes.where(in_range=False)["ship_type"]))
-    for name in types:
-        warn(problem, name, "Their energies hold. The column in_range of impact.csv marks them.")
-    return f"{problem}: {', '.join(types)}." if types else ""
+    types = ", ".join(sorted(set(strikes.where(in_range=False)["ship_type"])))
+    return f"{_RANGE}, and is only a rough guide for these types: {types}." if types else ""
+
+
+def _check_design_force(name: str, own: Table, level: float) -> None:
+    """Where strikes are too rare for a design force, the reader has only the whole curve."""
+    force = design_size(own["force_mn"], own["frequency"], level)
+    deciding = own if force is None else own.where(own["force_mn"] == force)
+    if not deciding["in_range"].any():
+        warn(
+            f"{_RANGE}, and ships outside that range decide the force on these structures",
+            f"{name} ({', '.join(sorted(set(deciding['ship_type'])))})",
+            "Use the energy, which holds for any ship. The column in_range of impact.csv marks "
+            "the strikes.",
+        )

@@ -28,12 +28,13 @@ def section(found: Mapping[str, Any], results: Results, samples: int) -> Section
     }
     if "chance_worse" in found:
         parts["chance_worse"] = _chances(found["chance_worse"])
-    low, high = (spread[TOTAL][x] for x in ("p5", "p95"))
+    low, median, high = (spread[TOTAL][x] for x in ("p5", "p50", "p95"))
     return Section(
         "Uncertainty",
         parts,
         text=f"The uncertain inputs, listed under Assumptions, were sampled {samples:,} times.",
-        headline=f"Nine samples in ten have between {low:.3g} and {high:.3g} accidents a year.",
+        headline="The 5th, 50th and 95th percentiles of all accidents are "
+        f"{low:.3g}, {median:.3g} and {high:.3g} a year.",
         covers=found.keys(),
     )
 
