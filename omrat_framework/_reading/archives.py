@@ -92,7 +92,13 @@ def _member(folder: Path, layer: str | None, usual: str, placed: bool) -> tuple[
     ]
     likeliest = next((group for group in groups if group), None)
     if likeliest is None:
-        raise InputError("it holds no layer and no table", "Name a file that does.")
+        others = ", ".join(name for name, path in files.items() if path.is_file())[:200]
+        raise InputError(
+            "it holds no layer and no table",
+            f"To read a grid or a zip that is in it, unpack it and name that. It has: {others}."
+            if others
+            else "Name a file that does.",
+        )
     wanted = folded(layer or usual)
     for group in groups:
         named = [

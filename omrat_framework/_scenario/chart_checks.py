@@ -8,6 +8,7 @@ from shapely.geometry.base import BaseGeometry
 
 from omrat_framework._base.frozen import Flags
 from omrat_framework._base.notices import warn
+from omrat_framework._geometry.obstacles import COVERAGE
 from omrat_framework._scenario.scenario import Scenario
 
 _FAR = 100_000.0  # metres
@@ -24,7 +25,8 @@ def check_chart(scenario: Scenario) -> None:
             )
     layers: dict[str, list[BaseGeometry]] = {}
     for obstacle in scenario.obstacles.values():
-        layers.setdefault(obstacle.layer, []).append(obstacle.geometry)
+        if obstacle.layer != COVERAGE:
+            layers.setdefault(obstacle.layer, []).append(obstacle.geometry)
     for layer, geometries in layers.items():
         check_near(scenario, geometries, layer)
     near = _near(scenario, layers.get("structures", []))

@@ -203,3 +203,63 @@ def test_a_real_sea_chart_agrees_with_its_soundings():
     assert (read > 0.7 * true)[true > 17].all()
     assert {6.4, 8.5, 8.8, 19.5} < {x.clearance for x in scenario.structures}
     assert "LOGPON" in warning(plan, "not read") and not any("updates" in x for x in plan.warnings)
+
+
+def test_a_contour_inside_a_wide_band_holds_against_the_soundings_beside_it(tmp_path):
+    sounded = [(x, y, 60) for x in range(-2500, 0, 500) for y in range(-500, 11_000, 500)]
+    objects = [
+        *water(5, 100),
+        ("SOUNDG", MultiPoint(sounded), {}),
+        ("DEPCNT", LineString([(0, -1000), (0, 5000), (0, 11_000)]), {"VALDCO": 7}),
+        ("DEPCNT", Point(-1250, 5250).buffer(100).exterior, {"VALDCO": 20}),
+    ]
+    plan = charted(cell(tmp_path / "A.000", objects))
+    # From the 7 m contour to the soundings 500 m west of it, the bed falls 53 m.
+    assert [depth_at(plan, x, 5000) for x in (100, -5, -100, -490)] == [5, 7, 16, 50]
+    assert depth_at(plan, -1250, 5250) == 5  # nothing says how far this bank rises
+
+
+def test_a_cell_does_not_cover_the_water_that_it_leaves_without_a_depth(tmp_path):
+    coarse = cell(tmp_path / "C.000", water(3, 5), scale=90_000)
+    south = water(area=box(-3000, -1000, 3000, 5000))
+    fine = cell(tmp_path / "F.000", [water()[0], south[1]])
+    plan = charted(coarse, fine)
+    assert [depth_at(plan, 0, y) for y in (4000, 6000)] == [30, 3]
+    assert "F.000 (50." in warning(plan, "neither land nor a depth")
+    assert "50%" in warning(charted(fine), "beyond the chart")
+
+
+def test_what_dries_is_told_from_land_and_places_keep_their_names(tmp_path):
+    objects = [
+        *water(-2, 0),
+        ("LNDARE", box(2000, 0, 2500, 500), {}),
+        ("UWTROC", Point(0, 0), {"VALSOU": 0}),
+        ("SEAARE", SEA, {"OBJNAM": "The Sound"}),
+        ("SEAARE", SEA, {}),
+    ]
+    scenario = charted(cell(tmp_path / "A.000", objects)).scenario
+    awash = {x.id.split()[1]: "awash" in x.attributes for x in scenario.depths}
+    assert awash == {"DEPARE": True, "LNDARE": False, "UWTROC": True}
+    names = [x.attributes["name"] for x in scenario.features if x.layer == "place_names"]
+    assert names == ["The Sound"]
+
+
+def test_an_open_bridge_with_no_open_clearance_says_so(tmp_path):
+    span = ("BRIDGE", box(-900, 2000, 900, 2020), {"VERCCL": 9})
+    plan = charted(cell(tmp_path / "A.000", [*water(), span]), opening_bridges="open")
+    assert plan.scenario.structures[0].clearance == 9 and warning(plan, "keep their closed one")
+
+
+@pytest.mark.parametrize("name", ["CATALOG.031", "A/A.001"])
+def test_the_catalogue_or_an_update_may_be_named(tmp_path, name):
+    cell(tmp_path / "A" / "A.000", water())
+    cell(tmp_path / "A" / "A.001", [("UWTROC", Point(0, 0), {"VALSOU": 2})], update=1)
+    (tmp_path / "CATALOG.031").write_text("a list")
+    plan = charted(tmp_path / name)
+    assert [depth_at(plan, x, 0) for x in (0, 100)] == [2, 30]
+
+
+def test_a_cell_far_from_the_legs_is_named_among_others(tmp_path):
+    far = cell(tmp_path / "FAR.000", water(area=box(3e5, 0, 4e5, 1e5)))
+    plan = charted(cell(tmp_path / "A.000", water()), far)
+    assert "(1): FAR.000" in warning(plan, "nothing within 100 km")

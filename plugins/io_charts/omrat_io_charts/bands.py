@@ -22,6 +22,7 @@ def read_bands(
     bands: Sequence[Charted],
     land: Sequence[Any],
     sounded: Floats,
+    contours: Sequence[Charted],
     scale: float,
     options: S57Options,
 ) -> Iterator[DepthArea]:
@@ -39,20 +40,33 @@ def read_bands(
         if band.kind == "DEPARE" and high - low > _WIDE and levels and (own[:, 2] > low).any():
             own[:, 2] = own[:, 2].clip(low, high)
             shallower = [*land, *areas[least < low]]
-            yield from _divided(band, [low, *levels], own, shallower, scale)
+            inner = [
+                (line, value)
+                for x in contours
+                if low + _ROUNDING < (value := x.number("VALDCO") or low) < high - _ROUNDING
+                for line in shapely.get_parts(x.geometry & band.geometry)
+                if line.length
+            ]
+            yield from _divided(band, [low, *levels], own, inner, shallower, scale)
         else:
-            yield DepthArea(band.name, band.geometry, low)
+            yield band.shoal(band.geometry, low)
 
     charted = np.full(len(sounded), np.inf)
     np.minimum.at(charted, sounding, least[band_of])
     for number in np.flatnonzero(sounded[:, 2] < charted - _ROUNDING) if bands else ():
         x, y, depth = sounded[number]
         spot = gis.footprint(shapely.Point(x, y), options.size_m, None)
-        yield DepthArea(f"{bands[0].name.rsplit(' ', 2)[0]} SOUNDG {number + 1}", spot, depth)
+        name = f"{bands[0].name.rsplit(' ', 2)[0]} SOUNDG {number + 1}"
+        yield Charted("SOUNDG", name, spot, {}).shoal(spot, depth)
 
 
 def _divided(
-    band: Charted, levels: list[float], soundings: Floats, shallower: list[Any], scale: float
+    band: Charted,
+    levels: list[float],
+    soundings: Floats,
+    contours: list[tuple[Any, float]],
+    shallower: list[Any],
+    scale: float,
 ) -> Iterator[DepthArea]:
     """The parts of a band between `levels`, of which the first is its shallow limit."""
     from scipy.spatial import KDTree
@@ -68,13 +82,22 @@ def _divided(
     vertices = shapely.STRtree(shapely.points(border))
     on_contour[vertices.query(np.array(shallower, object), "dwithin", 1.0)[1]] = True
     depth = np.full(len(border), levels[0])
-    known = np.concatenate([np.column_stack([border, depth])[on_contour], soundings])
+    inner = [
+        shapely.get_coordinates(shapely.force_3d(line.segmentize(reach / 2), value), include_z=True)
+        for line, value in contours
+    ]
+    known = np.concatenate([np.column_stack([border, depth])[on_contour], soundings, *inner])
     depth = known[KDTree(known[:, :2]).query(border)[1], 2]
     lines = np.split(np.column_stack([border, depth]), np.flatnonzero(np.diff(ring)) + 1)
-    areas, _ = gis.interpolate_depths(soundings, lines, [*levels, math.inf], tops=False)
+    areas, _ = gis.interpolate_depths(soundings, lines + inner, [*levels, math.inf], tops=False)
 
     sounded = shapely.union_all(shapely.buffer(shapely.points(tree.data), reach, quad_segs=4))
     pen = _PEN * scale
+    if contours:  # a sounding says nothing of the water on the other side of a contour
+        cuts = shapely.union_all([line.buffer(pen) for line, _ in contours])
+        sides = shapely.get_parts(band.geometry - cuts)
+        unsounded = sides[~shapely.intersects(sides, shapely.multipoints(tree.data))]
+        sounded -= shapely.union_all(shapely.buffer(unsounded, pen))
     nested = {
         max(x for x in levels if x <= max(area.depth, levels[0])): _smoothed(area.geometry, pen)
         for area in areas
@@ -87,7 +110,7 @@ def _divided(
     for level, part in parts.items():
         if not (part := polygons(part)).is_empty:
             name = band.name if level == levels[0] else f"{band.name} from {level:g} m"
-            yield DepthArea(name, part, level)
+            yield band._replace(name=name).shoal(part, level)
 
 
 def _smoothed(area: Any, tolerance: float) -> Any:

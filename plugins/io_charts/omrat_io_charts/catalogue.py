@@ -7,9 +7,12 @@ from typing import Any, NamedTuple
 
 import shapely
 
-from omrat_framework import InputError, warn
+from omrat_framework import DepthArea, InputError, warn
 
 DEPTH_AREAS = ("DEPARE", "DRGARE", "UNSARE")
+# With those, these cover all of a cell: S-57 calls them the skin of the Earth.
+SKIN = (*DEPTH_AREAS, "LNDARE", "FLODOC", "HULKES", "PONTON")
+PLACE_NAMES = ("SEAARE", "LNDRGN")
 DANGERS = ("WRECKS", "UWTROC", "OBSTRN")
 # These are shoals if the chart gives the depth over them.
 ON_THE_BOTTOM = ("PIPSOL", "CBLSUB", "MARCUL")
@@ -23,6 +26,7 @@ WORKS = (
 # These stand on a fixed work, unless the chart shows something else that carries them.
 EQUIPMENT = ("LIGHTS", "DAYMAR")
 BUOYS = ("BOYCAR", "BOYISD", "BOYLAT", "BOYSAW", "BOYSPP", "BOYWTW")
+SUPPORTS = (*WORKS, *OVERHEAD, *DANGERS, *BUOYS, "BOYINB", "LITVES", "LITFLT", "LNDARE")
 # These may stop a ship, but the chart does not say that they do.
 NAMED = {
     "OSPARE": "production areas with no charted structure",
@@ -41,13 +45,14 @@ NAMED = {
     "WATFAL": "waterfalls",
     "VEGATN": "mangroves or reeds",
     "RUNWAY": "runways",
+    "AIRARE": "airfields",
     "BUAARE": "built-up areas",
     "NEWOBJ": "objects of a new kind",
     "GENERIC": "objects of classes that are not in the catalogue",
 }
 CLASSES = {
-    *("LNDARE", "SOUNDG", *DEPTH_AREAS, *DANGERS, *ON_THE_BOTTOM, *OVERHEAD, *WORKS),
-    *(*EQUIPMENT, *BUOYS, *NAMED),
+    *(*SKIN, "SOUNDG", "DEPCNT", *DANGERS, *ON_THE_BOTTOM, *OVERHEAD, *WORKS),
+    *(*EQUIPMENT, *BUOYS, *NAMED, *PLACE_NAMES),
 }
 
 
@@ -65,9 +70,14 @@ class Charted(NamedTuple):
     def label(self) -> dict[str, Any]:
         return {"name": self.attributes["OBJNAM"]} if self.attributes.get("OBJNAM") else {}
 
+    def shoal(self, area: Any, depth: float) -> DepthArea:
+        """This object as a depth area. What has no depth and is not land is marked as awash."""
+        awash = {"awash": True} if depth <= 0 and self.kind != "LNDARE" else {}
+        return DepthArea(self.name, area, depth, attributes=self.label | awash)
+
 
 _ATTRIBUTES = (
-    *("RCID", "OBJNAM", "CATCOV", "DRVAL1", "DRVAL2", "VALSOU", "WATLEV"),
+    *("RCID", "OBJNAM", "CATCOV", "DRVAL1", "DRVAL2", "VALSOU", "VALDCO", "WATLEV"),
     *("CATWRK", "CATOBS", "CATMOR", "VERCSA", "VERCLR", "VERCCL", "VERCOP"),
 )
 

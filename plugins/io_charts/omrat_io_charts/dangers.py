@@ -33,24 +33,20 @@ def read_dangers(
     def carried(item: Charted, by: Sequence[str]) -> bool:
         return any(objects[x].kind in by for x in tree.query(item.geometry, "dwithin", 1.0))
 
-    supports = [*catalogue.CLASSES - {*catalogue.EQUIPMENT, *catalogue.NAMED, "PIPSOL", "CBLSUB"}]
-    supports += ["BOYINB", "LITVES", "LITFLT"]
     standing = set()
     for item in (x for index, x in enumerate(objects) if index not in ashore):
         kind, depth = item.kind, _depth_over(item)
         if kind == "LNDARE":
-            yield DepthArea(item.name, _area(item, options), 0, attributes=item.label)
+            yield item.shoal(_area(item, options), 0)
         elif depth is not None and not (kind in listed and depth <= 0):
-            yield DepthArea(item.name, _area(item, options), depth, attributes=item.label)
+            yield item.shoal(_area(item, options), depth)
         elif kind in listed or _is_fixed_work(item):
             yield _structure(item, options)
         elif kind in catalogue.DANGERS or kind in catalogue.WORKS:
             if item.number("CATOBS") != _FOUL_GROUND and item.number("CATMOR") != _MOORING_BUOY:
-                yield DepthArea(
-                    item.name, _area(item, options), _unsounded(item), attributes=item.label
-                )
+                yield item.shoal(_area(item, options), _unsounded(item))
         elif kind in catalogue.EQUIPMENT:
-            if item.geometry not in standing and not carried(item, supports):
+            if item.geometry not in standing and not carried(item, catalogue.SUPPORTS):
                 standing.add(item.geometry)
                 yield _structure(item, options)
         elif kind in catalogue.NAMED and not (kind == "OSPARE" and carried(item, catalogue.WORKS)):
@@ -98,6 +94,12 @@ def _structure(item: Charted, options: S57Options) -> Structure:
         if (clearance := next(filter(None, clearances), None)) is None:
             things = "bridges" if item.kind == "BRIDGE" else "overhead cables, pipes and conveyors"
             warn(f"Charted {things} with no clearance are solid", item.name)
+        elif opened and "VERCCL" in item.attributes and "VERCOP" not in item.attributes:
+            warn(
+                "Charted opening bridges with no open clearance keep their closed one",
+                item.name,
+                "If ships of any height pass, take them out with the step remove_structures.",
+            )
     elif item.kind == "GATCON":
         warn("Charted gates were read as shut", item.name, 'If not, set leave_out = ["GATCON"].')
     return Structure(item.name, _area(item, options), clearance, attributes=item.label)

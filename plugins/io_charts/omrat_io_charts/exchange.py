@@ -50,9 +50,10 @@ def find_cells(path: Path, scratch: Path) -> list[Cell]:
         beside = [*path.parent.glob(pattern)]
         if path.parent.name.isdigit():  # some offices give each update a numbered folder
             beside += path.parent.parent.glob(f"[0-9]*/{pattern}")
-        files = [(x, str(x)) for x in sorted({path, *(x for x in beside if x.suffix != ".000")})]
+        named = {path, *(x for x in beside if x.suffix != ".000" or path.suffix != ".000")}
+        files = [(x, str(x)) for x in sorted(named)]
     else:
-        files = list(_files(path, scratch))
+        files = list(_files(path.parent if _is_catalogue(path) else path, scratch))
     by_name: dict[str, list[tuple[Path, str]]] = {}
     for file, shown in files:
         by_name.setdefault(file.stem.upper(), []).append((file, shown))
@@ -69,7 +70,12 @@ def find_cells(path: Path, scratch: Path) -> list[Cell]:
 
 
 def is_one_cell(path: Path) -> bool:
-    return path.suffix == ".000" and not path.is_dir()
+    return bool(_PART.fullmatch(path.name)) and not path.is_dir() and not _is_catalogue(path)
+
+
+def _is_catalogue(path: Path) -> bool:
+    """The list of contents, which stands for the folder that it lies in."""
+    return path.name.upper() == "CATALOG.031"
 
 
 def _files(path: Path, scratch: Path) -> Iterator[tuple[Path, str]]:

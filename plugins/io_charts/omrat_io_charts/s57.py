@@ -11,6 +11,7 @@ import shapely
 import shapely.affinity
 
 from omrat_framework import DepthArea, Feature, InputError, Scenario, Structure, gis, warn
+from omrat_framework.geometry import Floats
 from omrat_framework.reading import located
 from omrat_io_charts import catalogue
 from omrat_io_charts.bands import polygons, read_bands
@@ -24,6 +25,8 @@ _SCALE = "chart_scale"  # the attribute by which a cell that is added later know
 # For a cell that gives no scale, a usual one for its purpose: overview (1) to berthing (6).
 _SCALES = {1: 3_000_000, 2: 700_000, 3: 180_000, 4: 45_000, 5: 12_000, 6: 4000}
 _SEAM = 1.0  # metres that neighbouring cells may lie apart
+_GAP = 10.0  # metres, below which a gap between a cell's areas comes from rounding
+_NAMES = "place_names"  # an extra layer
 
 Item = TypeVar("Item", bound=DepthArea | Structure)
 
@@ -101,6 +104,13 @@ def _with_cell(scenario: Scenario, chart: _Opened, window: Any, options: S57Opti
     chart.cell.report()
     name = f"{chart.cell.name}.000"
     covered = _valid([scenario.place(_within(chart.covered, window), name=name)])[0]
+    wanted = catalogue.CLASSES | {x.upper() for x in options.structures}
+    wanted -= {x.upper() for x in options.leave_out}
+    objects = read_objects(chart.path, [x for x in chart.layers if x.upper() in wanted])
+    sounded = _soundings(objects, scenario, window)
+    objects = _placed([x for x in objects if x.kind != "SOUNDG"], scenario, window)
+    if wanted >= set(catalogue.SKIN):
+        covered = _without_gaps(covered, objects, name)
     others = [x for x in scenario.features if x.layer == gis.COVERAGE]
     for other in others:
         equal = other.attributes.get(_SCALE, chart.scale) == chart.scale
@@ -114,7 +124,7 @@ def _with_cell(scenario: Scenario, chart: _Opened, window: Any, options: S57Opti
     shapely.prepare(hidden)
     new = [
         attrs.evolve(item, attributes={**item.attributes, _SCALE: chart.scale})
-        for item in _obstacles(scenario, chart, window, hidden, options)
+        for item in _obstacles(objects, sounded, chart, hidden, options)
     ]
     own = covered.buffer(_SEAM, join_style="mitre")
     scenario = attrs.evolve(
@@ -123,7 +133,29 @@ def _with_cell(scenario: Scenario, chart: _Opened, window: Any, options: S57Opti
         structures=_outside(scenario.structures, own, chart.scale),
     )
     coverage = Feature(gis.COVERAGE, name, covered, attributes={_SCALE: chart.scale})
-    return scenario.adding([*_outside(new, hidden, 0), coverage], crs=scenario.frame.crs)
+    features = [*([] if covered.is_empty else [coverage]), *_place_names(objects, hidden)]
+    return scenario.adding([*_outside(new, hidden, 0), *features], crs=scenario.frame.crs)
+
+
+def _without_gaps(covered: Any, objects: Sequence[Charted], name: str) -> Any:
+    """A cell that charts neither land nor a depth somewhere does not cover that place."""
+    skin = shapely.union_all([x.geometry for x in objects if x.kind in catalogue.SKIN])
+    gaps = (covered - skin).buffer(-_GAP / 2).buffer(_GAP, join_style="mitre")
+    if gaps.is_empty:
+        return covered
+    warn(
+        "Parts of cells have neither land nor a depth, and count as not charted",
+        f"{name} ({min(gaps.area / covered.area, 1):.1%})",
+        "Fetch the cell again, or add a chart that covers them.",
+    )
+    return polygons(covered - gaps)
+
+
+def _place_names(objects: Sequence[Charted], hidden: Any) -> Iterator[Feature]:
+    """For the maps: the names of bays, channels and headlands."""
+    for item in (x for x in objects if x.kind in catalogue.PLACE_NAMES and x.label):
+        if not hidden.covers(point := item.geometry.representative_point()):
+            yield Feature(_NAMES, item.name, point, attributes=item.label)
 
 
 def _outside(items: Iterable[Item], area: Any, scale: int) -> Iterator[Item]:
@@ -137,33 +169,33 @@ def _outside(items: Iterable[Item], area: Any, scale: int) -> Iterator[Item]:
 
 
 def _obstacles(
-    scenario: Scenario, chart: _Opened, window: Any, hidden: Any, options: S57Options
+    objects: Sequence[Charted], sounded: Floats, chart: _Opened, hidden: Any, options: S57Options
 ) -> Iterator[DepthArea | Structure]:
-    wanted = catalogue.CLASSES | {x.upper() for x in options.structures}
-    wanted -= {x.upper() for x in options.leave_out}
-    objects = read_objects(chart.path, [x for x in chart.layers if x.upper() in wanted])
-    soundings = [x.geometry for x in objects if x.kind == "SOUNDG"]
-    sounded = shapely.get_coordinates(soundings, include_z=True).reshape(-1, 3)
+    land = [x for x in objects if x.kind == "LNDARE" and x.geometry.area]
+    shore = [x.geometry for x in land]
+    shown = [x for x in objects if not hidden.covers(x.geometry)]
+    # A depth area that is a line is only the edge between two areas.
+    bands = [x for x in shown if x.kind in catalogue.DEPTH_AREAS and x.geometry.area]
+    contours = [x for x in shown if x.kind == "DEPCNT"]
+    sounded = sounded[~shapely.contains_xy(hidden, *sounded.T[:2])]
+    yield from read_bands(bands, shore, sounded, contours, chart.scale, options)
+    yield from (x.shoal(x.geometry, 0) for x in land)
+    rest = [
+        x
+        for x in shown
+        if x.kind not in catalogue.DEPTH_AREAS and not (x.kind == "LNDARE" and x.geometry.area)
+    ]
+    yield from read_dangers(rest, shore, chart.cell.name, options)
+
+
+def _soundings(objects: Sequence[Charted], scenario: Scenario, window: Any) -> Floats:
+    """Rows of x and y in the frame, and depth."""
+    points = [x.geometry for x in objects if x.kind == "SOUNDG"]
+    sounded = shapely.get_coordinates(points, include_z=True).reshape(-1, 3)
     if window is not None:
         sounded = sounded[shapely.contains_xy(window, *sounded.T[:2])]
     sounded[:, :2] = scenario.frame.from_lonlat(sounded[:, :2])
-    placed = _placed([x for x in objects if x.kind != "SOUNDG"], scenario, window)
-    skin = [x for x in placed if x.kind in (*catalogue.DEPTH_AREAS, "LNDARE") and x.geometry.area]
-    land = [x for x in skin if x.kind == "LNDARE"]
-    shore = [x.geometry for x in land]
-    # A depth area that is a line is only the edge between two areas.
-    bands = [x for x in skin if x.kind != "LNDARE" and not hidden.covers(x.geometry)]
-    sounded = sounded[~np.isnan(sounded[:, 2]) & ~shapely.contains_xy(hidden, *sounded.T[:2])]
-    yield from read_bands(bands, shore, sounded, chart.scale, options)
-    yield from (DepthArea(x.name, x.geometry, 0, attributes=x.label) for x in land)
-    rest = [
-        x
-        for x in placed
-        if x.kind not in catalogue.DEPTH_AREAS
-        and not (x.kind == "LNDARE" and x.geometry.area)
-        and not hidden.covers(x.geometry)
-    ]
-    yield from read_dangers(rest, shore, chart.cell.name, options)
+    return np.asarray(sounded[~np.isnan(sounded[:, 2])])
 
 
 def _placed(objects: Sequence[Charted], scenario: Scenario, window: Any) -> list[Charted]:

@@ -1,10 +1,7 @@
 """Depths from the charts that a study names."""
 
 import math
-import zipfile
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from pathlib import Path
 from typing import Any, Literal
 
 import attrs
@@ -24,6 +21,7 @@ from omrat_framework import (
 )
 from omrat_framework.reading import Node, located
 from omrat_io_layers.columns import DEPTHS
+from omrat_io_layers.kinds import usual_name
 
 _METRES_PER = {"m": 1.0, "dm": 0.1, "cm": 0.01, "ft": 0.3048, "fathoms": 1.8288}
 # Headings that are tried, in this order, in a file that has no plain column of depths.
@@ -70,23 +68,13 @@ class Charts:
 def add_depths(scenario: Scenario, options: Charts, plugins: Plugins) -> Scenario:
     for node in options.depths:
         path = (node["path"] if isinstance(node.value, Mapping) else node).path()
-        name = ".000" if _holds_cells(path) else path.name.lower()
+        name = usual_name(path)
         charts = [x for x in plugins.all(Format).values() if x.chart and name.endswith(x.suffixes)]
         before = set(scenario.obstacles.values())
         scenario = (charts[0] if charts else _VECTOR).add_chart(scenario, node)
         added = [x.geometry for x in scenario.obstacles.values() if x not in before]
         gis.check_near(scenario, added, path.name)
     return scenario
-
-
-def _holds_cells(path: Path) -> bool:
-    """Whether this is a folder or a zip with S-57 cells in it."""
-    if path.is_dir():
-        return any(x.suffix == ".000" or _holds_cells(x) for x in path.rglob("*") if x.is_file())
-    if path.suffix.lower() == ".zip":
-        with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
-            return any(name.endswith(".000") for name in archive.namelist())
-    return False
 
 
 def _vector_depths(scenario: Scenario, options: DepthSource) -> Scenario:
