@@ -1,6 +1,7 @@
 """A brute-force ray tracer, and random waterways for it. It shares no geometry with the models."""
 
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -63,15 +64,20 @@ def waterway(seed, obstacles=8):
 
 def distances(starts, heading, area):
     """How far each ray runs before it is in the area."""
+    side, found = np.array([heading[1], -heading[0]]), np.full(len(starts), np.inf)
+    abeam, extent = starts @ side, shapely.get_coordinates(area) @ side
+    passing = (abeam >= extent.min()) & (abeam <= extent.max())
+    starts = starts[passing]
     nearest = np.where(shapely.contains_xy(area, *starts.T), 0, np.inf)
-    for ring in shapely.get_rings(shapely.get_parts(area)):
+    for ring in shapely.get_rings(shapely.get_parts(area)) if len(starts) else ():
         points = shapely.get_coordinates(ring)
         for a, (ex, ey) in zip(points[:-1], np.diff(points, axis=0), strict=True):
             if cross := heading[0] * ey - heading[1] * ex:
                 dx, dy = a[0] - starts[:, 0], a[1] - starts[:, 1]
                 t, u = (dx * ey - dy * ex) / cross, (dx * heading[1] - dy * heading[0]) / cross
                 nearest = np.where((t >= 0) & (u >= 0) & (u <= 1), np.minimum(nearest, t), nearest)
-    return nearest
+    found[passing] = nearest
+    return found
 
 
 def _offsets(lateral, even):
@@ -88,55 +94,108 @@ def _offsets(lateral, even):
             yield part.mean + part.std * t, part.weight * weight / len(even)
 
 
-def _ends(scenario, lane, starts, heading):
-    """For each class: the distance to a structure, to a shoal and to an anchorage."""
-    reach = {x: distances(starts, heading, x.geometry) for x in scenario.obstacles.values()}
-    none = np.full(len(starts), np.inf)
-    for draught, height in zip(lane.ships.draught, lane.ships.air_draught, strict=True):
+def _first(reach, group, count):
+    """The distance to the nearest of a group of obstacles, and which that is."""
+    nearest, which = np.full(count, np.inf), np.full(count, len(group))
+    for number, obstacle in enumerate(group):
+        rays, distance = reach[obstacle]
+        nearer = distance < nearest[rays]
+        nearest[rays[nearer]], which[rays[nearer]] = distance[nearer], number
+    return nearest, np.array([*(x.id for x in group), ""])[which]
+
+
+def _met(starts, heading, area):
+    distance = distances(starts, heading, area)
+    return np.flatnonzero(np.isfinite(distance)), distance[np.isfinite(distance)]
+
+
+def _widened(area, heading, by):
+    """The area swept sideways: itself, and what each of its edges sweeps."""
+    side = by * np.array([heading[1], -heading[0]])
+    rings = map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(area)))
+    corners = [[a - side, a + side, b + side, b - side] for x in rings for a, b in pairwise(x)]
+    swept = shapely.convex_hull(shapely.multipoints(corners))
+    return shapely.union_all([area, *swept[shapely.area(swept) > 0]])
+
+
+def _ends(scenario, lane, starts, heading, widths=None):
+    """For each class, the first structure, shoal and anchorage: (distances, ids) each."""
+    reach = {x: _met(starts, heading, x.geometry) for x in scenario.obstacles.values()}
+    ships, depths = lane.ships, sorted(scenario.depths, key=lambda x: x.depth)
+    for own, (draught, height) in enumerate(zip(ships.draught, ships.air_draught, strict=True)):
+        for x in scenario.structures if widths is not None else ():
+            reach[x] = _met(starts, heading, _widened(x.geometry, heading, widths[own] / 2))
         groups = (
             [x for x in scenario.structures if x.clearance is None or not height < x.clearance],
-            [x for x in scenario.depths if x.depth <= draught],
-            [x for x in scenario.depths if draught < x.depth < 7 * draught],
+            [x for x in depths if x.depth <= draught],
+            [x for x in depths if draught < x.depth < 7 * draught],
         )
-        yield [np.min([none, *(reach[x] for x in group)], axis=0) for group in groups]
+        yield [_first(reach, group, len(starts)) for group in groups]
 
 
-def powered(scenario, rays=20_000):
-    """Candidates by kind, on default settings."""
+def _book(found, kind, ids, amounts, by_obstacle):
+    if not by_obstacle:
+        found[kind] += amounts.sum()
+        return
+    names, name = np.unique(ids[amounts > 0], return_inverse=True)
+    found.update(
+        {
+            (kind, str(x)): y
+            for x, y in zip(names, np.bincount(name, amounts[amounts > 0]), strict=True)
+        }
+    )
+
+
+def powered(scenario, rays=20_000, by_obstacle=False, hull=False):
+    """Candidates by kind, or by kind and obstacle, on default settings."""
     found = Counter()
     for lane in scenario.lanes:
+        ships = lane.ships
         for z, weight in _offsets(lane.lateral, (np.arange(rays) + 0.5) / rays):
-            ends = _ends(scenario, lane, lane.points(0, z), lane.heading)
-            for count, speed, (wall, shoal, _) in zip(
-                lane.ships.count, lane.ships.speed, ends, strict=True
-            ):
-                past = np.minimum(wall, shoal) - lane.length
+            widths = ships.beam if hull else None
+            ends = _ends(scenario, lane, lane.points(0, z), lane.heading, widths)
+            for count, speed, (wall, shoal, _) in zip(ships.count, ships.speed, ends, strict=True):
+                past, struck = np.minimum(wall[0], shoal[0]) - lane.length, wall[0] <= shoal[0]
                 unseen = np.exp(-np.abs(past) / (180 * speed)) * (past > 0) * (past <= 50_000)
-                for name, hit in (("allision", wall <= shoal), ("grounding", wall > shoal)):
-                    found[f"powered_{name}_cat1"] += count * weight @ (hit & (past <= 0))
-                    found[f"powered_{name}_cat2"] += count * weight @ (hit * unseen)
+                for name, hit, ids in (
+                    ("allision", struck, wall[1]),
+                    ("grounding", ~struck, shoal[1]),
+                ):
+                    for category, part in ((1, past <= 0), (2, unseen)):
+                        kind = f"powered_{name}_cat{category}"
+                        _book(found, kind, ids, count * weight * hit * part, by_obstacle)
     return dict(found)
 
 
-def drifting(scenario, bearings, starts=2**15, repair=REPAIR, knots=1.0, reach=50_000):
-    """Candidates by kind, for a rose that is even over `bearings`."""
-    found = Counter()
+def drifting(scenario, bearings, starts=2**15, by_obstacle=False, hull=False, rescue=None):
+    """Candidates by kind, or by kind and obstacle, for a rose that is even over `bearings`.
+
+    `rescue(ships, place, seconds)` gives the chance of rescue for each start and class.
+    """
+    found, reach = Counter(), 50_000
     along, across = stats.qmc.Sobol(2, rng=1).random(starts).T
     for lane in scenario.lanes:
-        base = (
-            lane.ships.count * lane.length / lane.ships.speed / 3600 / HOURS_A_YEAR / len(bearings)
-        )
+        ships = lane.ships
+        base = ships.count * lane.length / ships.speed / 3600 / HOURS_A_YEAR / len(bearings)
         for z, weight in _offsets(lane.lateral, across):
             for angle in np.radians(bearings):
                 heading = np.array([np.sin(angle), np.cos(angle)])
-                ends = _ends(scenario, lane, lane.points(along * lane.length, z), heading)
-                for rate, (wall, shoal, anchorage) in zip(base, ends, strict=True):
-                    d = np.minimum(wall, shoal)
-                    anchors = 0.7 * ((anchorage < d) & (anchorage <= reach))
-                    lost = (1 - anchors) * repair.sf(d / (knots * 1852)) * (d <= reach)
-                    found["anchoring"] += rate * weight @ anchors
-                    found["drifting_allision"] += rate * weight @ (lost * (wall <= shoal))
-                    found["drifting_grounding"] += rate * weight @ (lost * (wall > shoal))
+                points = lane.points(along * lane.length, z)
+                ends = _ends(scenario, lane, points, heading, ships.length if hull else None)
+                for own, (wall, shoal, anchorage) in enumerate(ends):
+                    d, struck = np.minimum(wall[0], shoal[0]), wall[0] <= shoal[0]
+                    anchors = 0.7 * ((anchorage[0] < d) & (anchorage[0] <= reach))
+                    lost = (1 - anchors) * REPAIR.sf(d / 1852) * (d <= reach)
+                    if rescue:
+                        d = np.minimum(d, reach)
+                        place = points + d[:, None] * heading
+                        lost *= 1 - rescue(ships, place, d / 1852 * 3600)[:, own]
+                    for kind, ids, part in (
+                        ("anchoring", anchorage[1], anchors),
+                        ("drifting_allision", wall[1], lost * struck),
+                        ("drifting_grounding", shoal[1], lost * ~struck),
+                    ):
+                        _book(found, kind, ids, base[own] * weight * part, by_obstacle)
     return dict(found)
 
 

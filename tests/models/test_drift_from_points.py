@@ -11,7 +11,8 @@ def test_hazards_and_anchorages_agree_with_brute_force():
     waterway, heading = tracer.waterway(5), np.array([0.6, -0.8])
     starts, lane = np.random.default_rng(0).uniform(-6000, 6000, (1500, 2)), waterway.lanes[0]
     found = drift(waterway, starts, np.degrees(np.arctan2(*heading)), lane.ships, reach_m=4000)
-    for own, (wall, shoal, anchorage) in enumerate(tracer._ends(waterway, lane, starts, heading)):
+    for own, ends in enumerate(tracer._ends(waterway, lane, starts, heading)):
+        wall, shoal, anchorage = (distance for distance, _ in ends)
         hazard = np.minimum(wall, shoal)
         anchors = (anchorage < hazard) & (anchorage <= 4000)
         assert found.distance[:, own] == pytest.approx(

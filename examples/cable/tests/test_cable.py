@@ -34,3 +34,14 @@ def test_ships_from_deep_water_let_go_at_the_edge_of_the_bank():
     expected = lognorm(0.95, 0.2, 0.85).sf(1) / 8
     results = testing.run_model(MODEL, scenario)
     assert results.totals["cable_damage"] == pytest.approx(0.1 * expected, rel=0.002)
+
+
+def test_only_ships_that_pass_under_a_bridge_reach_the_cable_behind_it():
+    bank = testing.shoal("bank", 1852, -9e4, 9e4, 9e4, depth=30)
+    span = testing.structure("span", 900, -9e4, 920, 9e4, clearance=40)
+    ships = testing.ships(8766, knots=10, air_draught=[30, 50], type=["Low", "Tall"])
+    leg = testing.leg(end=(0, 18_520), forward=ships, std=1)
+    scenario = testing.scenario(leg, bank, span, cable((2030, -9e4), (2030, 9e4)))
+    rows = testing.run_model(MODEL, scenario).table.where(kind="cable_damage")
+    expected = lognorm(0.95, 0.2, 0.85).sf(1) / 8
+    assert rows.sum("candidates", "ship_type") == pytest.approx({"Low": expected}, rel=0.002)

@@ -1,9 +1,12 @@
 """Units of work: a long leg by itself, or short legs that lie close and share their scan lines."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
 
+from omrat_drifting.options import Options
 from omrat_framework import Lane, Leg, Scenario
 from omrat_framework.geometry import Floats
 
@@ -36,6 +39,28 @@ def _halved(legs: Group, depths: int) -> Iterator[Group]:
         return
     for half in np.array_split(np.argsort(middles[:, extent.argmax()], kind="stable"), 2):
         yield from _halved(tuple(legs[index] for index in np.sort(half)), depths)
+
+
+def largest_part(
+    scenario: Scenario, options: Options, lanes: Sequence[Lane], structures: Sequence[BaseGeometry]
+) -> float:
+    """Roughly, the largest part of any structure's allisions that comes from these lanes."""
+    places = shapely.get_coordinates(shapely.centroid(structures)) @ (1, 1j)
+    places = places[:: len(places) // 200 + 1]
+    start, end = (np.array([(x.start, x.end) for x in scenario.lanes]) @ (1, 1j)).T
+    starts = start + (end - start) * (np.arange(8)[:, None] + 0.5) / 8
+    hours = [(x.ships.count / x.ships.speed).sum() * x.length for x in scenario.lanes]
+    wanted = set(lanes)
+    own = np.array([lane in wanted for lane in scenario.lanes])
+    near = (
+        np.abs(starts - places.mean()).min(axis=0)
+        < options.reach_m + np.abs(places - places.mean()).max()
+    )
+    near |= own
+    distance = np.abs(starts[:, near] - places[:, None, None]) + np.abs(end - start)[near] / 16
+    # This falls more slowly than a repair curve, so that distant lanes are not written off.
+    reached = (np.array(hours)[near] / distance / (1 + (distance / 5000) ** 2)).sum(axis=1)
+    return float((reached[:, own[near]].sum(axis=1) / reached.sum(axis=1)).max())
 
 
 def straight_ends(scenario: Scenario, lanes: list[Lane]) -> Floats:

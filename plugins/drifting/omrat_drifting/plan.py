@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from omrat_drifting.fleet import Fleet
+from omrat_drifting.groups import largest_part
 from omrat_drifting.options import Options
 from omrat_drifting.rose import Directions, bare, spread
 from omrat_drifting.starts import Lanes
@@ -35,7 +36,7 @@ _BEARINGS = Detailing(16, 0, 0, 0, strips=32, effort=1)
 _SHOALS = Detailing(5, 64, 24, 64, strips=16, effort=0.2)
 _POINTS = Detailing(1, 1440, 360, 720, strips=16, effort=0)
 _HULLS = Detailing(7, 1200, 100, 720, strips=16, effort=0)
-_NARROW = 200.0  # metres; where all structures are wider, fewer directions do
+_NARROW = 200.0  # metres
 
 
 class Silhouette(NamedTuple):
@@ -84,14 +85,16 @@ class Plan:
         else:
             self._add_round(_SHOALS, shoals)
             if near.any():
-                self._add_round(self._for_structures(), solid)
+                self._add_round(self._for_structures(scenario), solid)
         self.sheets = stack(self._sheets)
 
-    def _for_structures(self) -> Detailing:
+    def _for_structures(self, scenario: Scenario) -> Detailing:
+        """Fewer directions do where all structures are wide, or owe their risk to other legs."""
         detailing = _HULLS if self._options.hull else _POINTS
         shapes = [self._chart.obstacles[x].geometry for x in np.flatnonzero(self._structures)]
         narrowest = 2 * shapely.minimum_bounding_radius(shapely.get_parts(shapes)).min()
-        fewer = np.clip(_NARROW / narrowest, 1 / 5, 1)
+        part = largest_part(scenario, self._options, self._fleet.lanes, shapes)
+        fewer = max(min(_NARROW / narrowest, 1) * min(1.5 * part, 1), 1 / 6)
         total, least, most = (
             max(round(fewer * x), _SHOALS.least_directions) for x in detailing[1:4]
         )

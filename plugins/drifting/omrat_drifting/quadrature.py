@@ -45,7 +45,8 @@ def integrate(
     """
     segments, hits, blackouts = found.segments, found.hits, exposure.reaching[found.hits.meeting]
     cells, (spots, spot) = _first_cells(offsets, segments, hits), distinct(hits.spot)
-    settled = np.zeros((len(curves), len(spots)))
+    settled, obstacle = np.zeros((len(curves), len(spots))), np.zeros(len(spots), np.intp)
+    obstacle[spot] = hits.obstacle
     for halvings_left in range(_HALVINGS, -1, -1):
         if not len(cells.hit):
             return
@@ -63,7 +64,7 @@ def integrate(
         rough = (np.abs(gap) > allowed + 1e-18).any(axis=0)
         if rescuing:
             # Spots that are a mere speck of their obstacle's total are many, and even out.
-            specks = 5e-3 * add_up(hits.obstacle[cells.hit], value[0])[hits.obstacle[cells.hit]]
+            specks = 5e-3 * add_up(obstacle, total[0])[obstacle[own]]
             allowed = rescuing.doubt * (whole + specks / weight) + 1e-18
             rough |= _rescue_varies(cells, (unrepaired / allowed).max(axis=0), left, rescuing)
         rough &= halvings_left > 0
@@ -85,11 +86,12 @@ def _mean_chances(cells: Cells, hits: Hits, curve: StillAdrift) -> Floats:
 
 def _rescue_varies(cells: Cells, size: Floats, middle: Floats | float, rescuing: Rescuing) -> Flags:
     """A rescue's chance may jump, as when a tug is just in time, so look at both ends of each
-    cell whose `size` is over the doubt allowed. A large cell is split even if they agree."""
+    cell whose `size` is over the doubt allowed. A cell that counts for much is split even if they
+    agree."""
     large, varies = np.flatnonzero(size > 1), np.zeros(len(size), bool)
     ends = [rescuing.not_rescued(cells.hit[large], x[large]) for x in (cells.low, cells.high)]
-    spread = np.ptp([*ends, np.asarray(middle)[large]], axis=0)
-    varies[large] = size[large] * np.maximum(spread, 0.04) > 1
+    left = np.array([*ends, np.asarray(middle)[large]])
+    varies[large] = size[large] * np.maximum(np.ptp(left, axis=0), 0.04 * left.max(axis=0)) > 1
     return varies & (cells.high - cells.low > 0.1)
 
 
