@@ -126,7 +126,7 @@ def test_ordinary_mess_runs_with_one_counted_warning_a_sort(edited):
                 "segment_data/1/line_length": 20_000,
                 "segment_data/2/Start_Point": "11.002 57.0",
                 "depths/0/2": "POLYGON ((11 56.9, 11.02 56.92, 11.02 56.9, 11 56.92))",
-                "pc/cat1_skip_start": True,
+                "pc/sea_state": 3,
             }
         )
     )
@@ -136,7 +136,7 @@ def test_ordinary_mess_runs_with_one_counted_warning_a_sort(edited):
         ("nearly meet", 1),
         ("repaired", 1),
         ("at once", 1),
-        ("cat1_skip_start", 1),
+        ("sea_state", 1),
     ):
         assert f"({count}):" in warning(results, words)
 
@@ -257,7 +257,7 @@ def test_a_suppressed_leg_moves_its_ships(edited):
         0,
         0,
     ]
-    assert "600 a year" in warning(plan, "moved nowhere")
+    assert "600 a year" in warning(plan, "not moved to another leg")
 
 
 @pytest.mark.parametrize(

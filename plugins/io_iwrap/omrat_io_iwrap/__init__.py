@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from omrat_framework import Format, hookimpl
 from omrat_io_iwrap.model_in import read
 from omrat_io_iwrap.model_out import write
+from omrat_io_iwrap.seal import wrote
 from omrat_io_iwrap.terms import Options
 
 
@@ -17,4 +18,5 @@ def omrat_formats() -> Iterator[Format]:
         options=Options,
         read=read,
         write=write,
+        wrote=wrote,
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
 
 from omrat_framework import InputError, warn
-from omrat_framework.reading import Node, folded, read_text
+from omrat_framework.reading import Node, folded
 
 MAX_NESTING = 32
 
@@ -45,6 +45,14 @@ def ignored(what: str) -> None:
     warn("IWRAP settings that are not modelled have no effect", what)
 
 
+def left_to_default(node: Node, used: str) -> None:
+    warn(
+        "Settings that the model leaves to IWRAP's defaults were given our own",
+        f"{node.place}: {used}",
+        "If they differ from IWRAP's, set them in the model or in a study.",
+    )
+
+
 def guid(node: Node) -> str:
     return node.text("").strip("{}").lower()
 
@@ -55,10 +63,10 @@ def follow(node: Node, targets: dict[str, Tag]) -> Tag:
     return targets[guid(node)]
 
 
-def read_xml(path: Path) -> Tag:
+def parse_xml(text: str, path: Path) -> Tag:
     from defusedxml import DefusedXmlException, ElementTree
 
-    text = re.sub(r"^\s*<\?xml[^>]*\?>", lambda found: "\n" * found[0].count("\n"), read_text(path))
+    text = re.sub(r"^\s*<\?xml[^>]*\?>", lambda found: "\n" * found[0].count("\n"), text)
     depth, root = 0, None
     try:
         for event, element in ElementTree.iterparse(io.StringIO(text), ("start", "end")):

@@ -10,7 +10,9 @@ import attrs
 import shapely
 
 from omrat_framework import DepthArea, Flow, Leg, Scenario, Structure, gis, warn
-from omrat_io_iwrap.elements import Tag, follow, guid, read_xml
+from omrat_framework.reading import read_text
+from omrat_io_iwrap.elements import Tag, follow, guid, left_to_default, parse_xml
+from omrat_io_iwrap.seal import noted_distance
 from omrat_io_iwrap.settings_in import divisor_rules, read_settings
 from omrat_io_iwrap.terms import WAYS, Options
 from omrat_io_iwrap.traffic_in import read_lateral, read_ships
@@ -19,10 +21,12 @@ _LINE_WIDTH = 1.0  # metres, for an area that is drawn as a line
 
 
 def read(path: Path, options: Options) -> Scenario:
-    model = read_xml(path)
+    text = read_text(path)
+    model = parse_xml(text, path)
     network = _Network(model)
     legs = [network.leg(key, tag) for key, tag in network.legs.items()]
-    scenario = Scenario.build(legs, settings=read_settings(model, legs, network.rules, options))
+    settings = read_settings(model, legs, network.rules, options, noted_distance(text))
+    scenario = Scenario.build(legs, settings=settings)
     scenario = scenario.adding(_areas(model, scenario))
     return scenario.adding(_missing_spans(model, scenario), crs=scenario.frame.crs)
 
@@ -59,9 +63,7 @@ class _Network:
             self.rules += divisor_rules(tag, {"area": spot})
 
     def leg(self, key: str, tag: Tag) -> Leg:
-        tag.not_modelled(
-            max_width_powered=-1, is_canal=False, use_drift_direction=False, use_drift_param=False
-        )
+        tag.not_modelled(is_canal=False, use_drift_direction=False, use_drift_param=False)
         ends = [follow(tag[f"{end}_waypoint_guid"], self._waypoints) for end in ("first", "last")]
         start, end = (_position(x, "longitude", "latitude") for x in ends)
         forward, reverse = (self._flow(key, tag, direction) for direction in WAYS)
@@ -78,6 +80,10 @@ class _Network:
         way, end = WAYS[direction]
         where = {"legs": [self._ids[key]], "direction": direction}
         reach = leg.get(f"max_extension_{end}")
+        if reach.blank and (usual := self._model.get("default_max_leg_extension_length")).blank:
+            left_to_default(reach, "50 km")
+        elif reach.blank:
+            reach = usual
         flow = Flow(
             overrun=None if reach.blank else reach.number(minimum=0, maximum=1e6),
             turns=self._turns(key, follow(leg[f"{end}_waypoint_guid"], self._waypoints)),
@@ -95,12 +101,15 @@ class _Network:
         self.rules += divisor_rules(aspects, where) if flow.has_traffic else []
         seconds = aspects.get("grounding_check_time").number(0, minimum=0, maximum=1e6)
         seconds = seconds or self._interval.number(0, minimum=0, maximum=1e6)
+        if not seconds:
+            left_to_default(self._interval, "180 s")
         return attrs.evolve(flow, lateral=read_lateral(aspects), check_interval=seconds or None)
 
     def _turns(self, key: str, waypoint: Tag) -> dict[str, float]:
         rows = waypoint.all("leg_leg_distributions/leg_leg_distribution")
         shares, automatic = {}, []
-        for row in (x for x in rows if guid(x["from_leg_uid"]) == key):
+        # OMRAT 0.13.1 writes a row from each leg to itself, by which it means no U-turn.
+        for row in (x for x in rows if guid(x["from_leg_uid"]) == key != guid(x["to_leg_uid"])):
             row.not_modelled(season=-1)
             if (onward := self._ids.get(guid(row["to_leg_uid"]))) is None:
                 warn("Turning shares to legs that do not exist were left out", row.place)

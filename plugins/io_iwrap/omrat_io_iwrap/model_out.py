@@ -1,5 +1,6 @@
 """Writing a model: waypoints, legs and areas."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,8 @@ import attrs
 import numpy as np
 import shapely
 
-from omrat_framework import DepthArea, InputError, Lane, Normal, Scenario, Settings
+from omrat_framework import DepthArea, InputError, Lane, Normal, Scenario, Settings, warn
+from omrat_io_iwrap.seal import sealed
 from omrat_io_iwrap.settings_out import Divisors, add_settings
 from omrat_io_iwrap.terms import AT_WAYPOINTS, FACTORS, WAYS, Options
 from omrat_io_iwrap.traffic_out import add_traffic
@@ -24,6 +26,14 @@ def write(scenario: Scenario, path: Path, options: Options, settings: Settings) 
         )
     for what in scenario.extras(kept=["structure_type"]):
         lost(what)
+    for route in (x for x in scenario.routes if len(x.legs) > 1):
+        warn(
+            "IWRAP's format cannot hold routes, so their parts are separate legs. Each vertex "
+            "becomes a full turn to miss, and a curve is no longer one bend",
+            f"route {route.id} ({len(route.legs)} legs)",
+            "Expect more powered accidents there, and other bend collisions. "
+            "The step join_legs makes routes again when the file is read here.",
+        )
     if closed := [leg.id for leg in scenario.legs if leg.closed]:
         lost(f"closed legs, so they are left out: {', '.join(closed)}")
         scenario = attrs.evolve(scenario, legs=[leg for leg in scenario.legs if not leg.closed])
@@ -32,7 +42,7 @@ def write(scenario: Scenario, path: Path, options: Options, settings: Settings) 
         Element("file"),
         "riskmodel",
         name=path.stem,
-        guid=guid_of(path.stem),
+        guid=guid_of("model", path.stem),
         fv=2,
         major=1,
         minor=20,
@@ -52,13 +62,13 @@ def write(scenario: Scenario, path: Path, options: Options, settings: Settings) 
         "traffic_areas",
     )
     parts = {name: add(root, name) for name in names}
-    divisors = Divisors(settings)
+    divisors, powered = Divisors(settings), settings.options["powered"]
     ends = _add_waypoints(parts["waypoints"], scenario)
     for leg in scenario.legs:
         links: dict[str, Any] = {}
         for lane in leg.lanes:
             way, end = WAYS[lane.direction]
-            interval, reach = settings.options["powered"].limits(lane)
+            interval, reach = powered.limits(lane, scenario.route_of(leg).after(lane))
             links |= {
                 f"{end}_waypoint_guid": ends[lane],
                 f"max_extension_{end}": reach if interval else 0,
@@ -69,13 +79,17 @@ def write(scenario: Scenario, path: Path, options: Options, settings: Settings) 
                     parts["manoeuvring_aspects_legs"], lane, interval, divisors
                 ),
             }
+        widths = {powered.width(lane) for lane in leg.lanes if lane.flow.has_traffic}
+        if len(widths) > 1:
+            lost("another max_width_m for each direction of a leg, so the wider one holds")
+        width = max(widths, default=math.inf)
         add(
             parts["legs"],
             "leg",
             guid=guid_of("leg", leg.id),
             name=leg.id,
             max_width=leg.gate_width or 5000,
-            max_width_powered=-1,
+            max_width_powered=width if math.isfinite(width) else -1,
             **links,
         )
     if any(leg.name not in ("", leg.id) for leg in scenario.legs):
@@ -85,7 +99,9 @@ def write(scenario: Scenario, path: Path, options: Options, settings: Settings) 
     _add_areas(parts["areas"], scenario)
     add_settings(root, scenario, settings, divisors, options)
     ElementTree.indent(root)
-    ElementTree.ElementTree(root).write(path, encoding="UTF-8", xml_declaration=True)
+    model = ElementTree.tostring(root, encoding="UTF-8", xml_declaration=True).decode()
+    distance_from = settings.models.get("drifting", {}).get("distance_from", "leg_center")
+    path.write_bytes(sealed(model, distance_from).encode())
 
 
 def _add_waypoints(parent: Element, scenario: Scenario) -> dict[Lane, str]:
@@ -107,6 +123,8 @@ def _add_waypoints(parent: Element, scenario: Scenario) -> dict[Lane, str]:
         rows = add(tag, "leg_leg_distributions")
         for move in waypoint.movements:
             legs = (move.arriving.leg.id, move.leaving.leg.id)
+            if legs[0] == legs[1]:
+                lost("ships that turn back along their own leg, so they follow the others")
             add(
                 rows,
                 "leg_leg_distribution",

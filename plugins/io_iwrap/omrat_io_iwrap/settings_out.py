@@ -8,7 +8,6 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from omrat_framework import InputError, Lane, Scenario, Settings
-from omrat_framework.reading import parse_formula
 from omrat_io_iwrap.terms import (
     AT_WAYPOINTS,
     DIVISORS,
@@ -21,16 +20,26 @@ from omrat_io_iwrap.traffic_out import iwrap_types
 from omrat_io_iwrap.writing import add, add_distribution, lost
 
 _HELD = {
-    *(f"models.drifting.{name}" for name, _, _ in DRIFT.values()),
+    *(f"models.drifting.{name}" for name, *_ in DRIFT.values()),
     *(
         f"models.drifting.{x}"
-        for x in ("rose", "repair", "blackout_by_ship_type", "under_keel_margin_m")
+        for x in ("rose", "repair", "blackout_by_ship_type", "under_keel_margin_m", "distance_from")
     ),
     *(
         f"models.powered.{x}"
-        for x in ("check_interval_s", "reach_m", "flows", "under_keel_margin_m", "squat")
+        for x in (
+            "check_interval_s",
+            "reach_m",
+            "max_width_m",
+            "flows",
+            "under_keel_margin_m",
+            "squat",
+        )
     ),
     "models.collision.bend",
+    # The legs of a model are separate in any case.
+    "models.collision.routes",
+    "models.powered.routes",
 }
 
 
@@ -94,6 +103,11 @@ def add_settings(
     )
     if collision.get("bend") == "failed_turn":
         lost("this rule for bends: IWRAP sets routes against their reverse, which gives far more")
+    if (origin := drifting.get("distance_from", "leg_center")) != "leg_center":
+        lost(
+            f'distance_from = "{origin}". IWRAP is reported to measure drift from the leg\'s line, '
+            "so its drifting figures will differ"
+        )
     margin = powered.get("under_keel_margin_m", 0)
     if margin != drifting.get("under_keel_margin_m", margin):
         lost("two under-keel margins, so drifting takes that of powered ships")
@@ -136,13 +150,13 @@ def _add_drifting(root: Element, scenario: Scenario, settings: Settings, options
         else drifting["blackout_rate"]
         for each in rates.values()
     )
-    values = {key: drifting[name] for key, (name, _, _) in DRIFT.items()} | {
-        "blackout_other": other
-    }
+    values = {key: drifting[name] for key, (name, *_) in DRIFT.items()} | {"blackout_other": other}
     tag = add(
         root, "drifting", **values, blackout_roro_passenger=special, min_anchor_dist_from_ground=0
     )
-    add_distribution(tag, "repair_time", *_repair(drifting["repair"]))
+    add_distribution(
+        tag, "repair_time", *_repair(drifting["repair"], settings.options["drifting"].repair)
+    )
     weights = dict.fromkeys(range(0, 360, 45), 0.0)
     for bearing, weight in drifting["rose"].items():
         point, past = divmod((float(bearing) + 180 * options.turn_rose) % 360, 45)
@@ -157,10 +171,10 @@ def _add_drifting(root: Element, scenario: Scenario, settings: Settings, options
     )
 
 
-def _repair(repair: Mapping[str, Any]) -> tuple[str, dict[str, float]]:
-    if repair["distribution"] == "formula":
-        lost("a repair formula, so it gets the nearest Weibull distribution")
-        repair = _nearest_weibull(repair["cdf"])
+def _repair(repair: Mapping[str, Any], curve: Any) -> tuple[str, dict[str, float]]:
+    if repair["distribution"] not in ("normal", "weibull", "lognormal"):
+        lost("this sort of repair time, so it gets the nearest Weibull distribution")
+        repair = _nearest_weibull(curve)
     loc, scale = repair["loc"], repair["scale"]
     if repair["distribution"] == "normal":
         return "Normal", {"Mean": loc, "Std. Dev.": scale}
@@ -174,17 +188,16 @@ def _repair(repair: Mapping[str, Any]) -> tuple[str, dict[str, float]]:
     }
 
 
-def _nearest_weibull(formula: str) -> dict[str, Any]:
-    """A straight line on Weibull paper, which is exact if the formula is a Weibull curve."""
+def _nearest_weibull(curve: Any) -> dict[str, Any]:
+    """A straight line on Weibull paper, which is exact if the curve is a Weibull's."""
     hours = np.geomspace(1e-3, 1e3, 2000)
-    repaired = parse_formula(formula)(hours)
-    middle = (repaired > 0.02) & (repaired < 0.995)
-    if middle.sum() < 2:
+    longer = curve.longer_than(hours)
+    middle = (longer < 0.98) & (longer > max(0.005, longer[-1]))
+    if len(set(longer[middle])) < 2:
         raise InputError(
-            "the repair formula is like no distribution that IWRAP has",
-            "Set models.drifting.repair.",
+            "the repair time is like no distribution that IWRAP has", "Set models.drifting.repair."
         )
-    shape, intercept = np.polyfit(np.log(hours[middle]), np.log(-np.log1p(-repaired[middle])), 1)
+    shape, intercept = np.polyfit(np.log(hours[middle]), np.log(-np.log(longer[middle])), 1)
     return {
         "distribution": "weibull",
         "shape": shape,

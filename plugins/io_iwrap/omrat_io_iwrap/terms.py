@@ -23,11 +23,12 @@ DIVISORS = {
     "passengership_reductionfactor": "passenger",
     "fastferry_reduction_factor": "fast ferry",
 }
+# The option that each key sets, its bounds, and our default.
 DRIFT = {
-    "anchor_probability": ("anchor_probability", 0, 1),
-    "blackout_other": ("blackout_rate", 0, 1000),
-    "drift_speed": ("drift_speed_knots", 0.001, 50),
-    "max_anchor_depth": ("anchor_depth_factor", 0, 1000),
+    "anchor_probability": ("anchor_probability", 0, 1, 0.7),
+    "blackout_other": ("blackout_rate", 0, 1000, 1.0),
+    "drift_speed": ("drift_speed_knots", 0.001, 50, 1.0),
+    "max_anchor_depth": ("anchor_depth_factor", 0, 1000, 7.0),
 }
 RO_RO_AND_PASSENGER = ("Ro-Ro cargo ship", "Passenger ship")
 # The words that pick each of IWRAP's types, and the group that it is the usual type of.

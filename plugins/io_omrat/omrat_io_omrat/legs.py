@@ -13,10 +13,10 @@ from omrat_io_omrat.traffic import Categories, read_ships
 
 _STALE = 0.02
 _READ_ELSEWHERE = ("line_length", "Segment_Id", "suppressed", "suppressed_with", "traffic_redirect")
-_HARMLESS = ("route_id", "bearing")
+_HARMLESS = ("route_id", "bearing", "start_wp", "end_wp", "tangent_pos", "traffic_locked")
 
 
-def read_legs(project: Node, categories: Categories) -> list[Leg]:
+def read_legs(project: Node, categories: Categories, swap_flows: bool) -> list[Leg]:
     segments, traffic = project["segment_data"].entries(), project["traffic_data"].entries()
     if not segments:
         raise project["segment_data"].error("there are no legs", "Draw at least one in OMRAT.")
@@ -24,7 +24,9 @@ def read_legs(project: Node, categories: Categories) -> list[Leg]:
         warn("Traffic for legs that do not exist was left out", f"traffic_data.{name}")
     default_interval = project["pc"].get("ai")
     legs = {
-        name: _leg(name, segment, traffic.get(name, Node(None)), categories, default_interval)
+        name: _leg(
+            name, segment, traffic.get(name, Node(None)), categories, default_interval, swap_flows
+        )
         for name, segment in segments.items()
     }
     for junction in project.get("junctions").entries().values():
@@ -32,7 +34,9 @@ def read_legs(project: Node, categories: Categories) -> list[Leg]:
     return list(legs.values())
 
 
-def _leg(name: str, segment: Node, traffic: Node, categories: Categories, interval: Node) -> Leg:
+def _leg(
+    name: str, segment: Node, traffic: Node, categories: Categories, interval: Node, swap: bool
+) -> Leg:
     start, end = _point(segment["Start_Point"]), _point(segment["End_Point"])
     blocks = traffic.entries()
     if len(blocks) > 2:
@@ -46,17 +50,22 @@ def _leg(name: str, segment: Node, traffic: Node, categories: Categories, interv
             "The first block sails from start to end: swap them if that is wrong.",
         )
     flows = []
-    for number, block in zip((1, 2), [*blocks.values(), Node(None), Node(None)], strict=False):
+    by_number = dict(enumerate(blocks.values(), 1))
+    for number in (1, 2):
+        # The ships and their offsets may be filed under the other direction. Its settings are not.
+        filed = 3 - number if swap else number
         # The file's one axis is positive to port of start-to-end; ours is to each flow's starboard.
         sign = -1 if number == 1 else 1
-        ships = read_ships(block, categories, f"leg {name} direction {number}")
+        ships = read_ships(
+            by_number.get(filed, Node(None)), categories, f"leg {name} direction {filed}"
+        )
         own = segment.get(f"ai{number}")
         seconds = interval if own.blank else own
         flow = Flow(
             ships,
-            _lateral(segment, number, sign),
+            _lateral(segment, filed, sign),
             check_interval=None if seconds.blank else seconds.number(minimum=0, maximum=1e6),
-            offsets=sign * _offsets(segment.get(f"dist{number}")),
+            offsets=sign * _offsets(segment.get(f"dist{filed}")),
             label=labels[number - 1] if len(labels) >= number else "",
         )
         if (
@@ -66,17 +75,10 @@ def _leg(name: str, segment: Node, traffic: Node, categories: Categories, interv
             and not segment.get("suppressed").flag(False)
         ):
             raise segment.error(
-                f"direction {number} has ships but no lateral distribution",
-                f"Give mean{number}_1, and std{number}_1 and weight{number}_1 above 0.",
+                f"direction {filed} has ships but no lateral distribution",
+                f"Give mean{filed}_1, and std{filed}_1 and weight{filed}_1 above 0.",
             )
         flows.append(flow)
-    means = [flow.lateral.mean() for flow in flows if flow.lateral and flow.has_traffic]
-    if len(means) == 2 and sum(means) < -1:
-        warn(
-            "Ships keep to port as the file is written, and were read so",
-            f"leg {name}",
-            "Older AIS imports mirror the offsets: if ships keep to starboard, negate the means.",
-        )
     title, gate = segment.get("Leg_name").text(""), segment.get("Width").number(0, minimum=0)
     for key in _READ_ELSEWHERE:
         segment.get(key)
@@ -139,9 +141,6 @@ def _offsets(node: Node) -> NDArray[np.float64]:
 def _add_turns(junction: Node, legs: dict[str, Leg]) -> None:
     for name, row in junction.get("transitions").entries().items():
         shares = {to: node.number(0, minimum=0) for to, node in row.entries().items()}
-        if abs(sum(shares.values()) - 100) > 1.1:  # unless they are percentages
-            for node in row.entries().values():
-                node.number(0, minimum=0, maximum=1.001)
         if name not in legs:
             warn("Turning shares from legs that do not exist were left out", row.place)
         elif any(shares.values()):

@@ -8,19 +8,26 @@ import attrs
 from shapely.geometry.base import BaseGeometry
 
 from omrat_framework import DepthArea, Scenario, Structure, option, warn
-from omrat_framework.reading import Node, located, parse_area, read_json
+from omrat_framework.reading import Node, folded, located, parse_area, read_json
 from omrat_io_omrat.legs import check_lengths, read_legs
+from omrat_io_omrat.seal import SEAL
 from omrat_io_omrat.settings import read_settings
 from omrat_io_omrat.spills import with_oil
 from omrat_io_omrat.traffic import Categories
 
 _REQUIRED = ("pc", "drift", "traffic_data", "segment_data", "depths", "objects")
+_ONLY_FOR_THE_EDITOR = ("project_name", "waypoints", "layer_styles", "segments_imported")
 
 
 @attrs.frozen
 class Options:
     heights_are_clearances: bool | None = option(
         None, help="Let ships lower than an object's height pass under it, as OMRAT does."
+    )
+    swap_flows: bool = option(
+        False,
+        help="Let each leg's two flows change direction, and stay in the same water. "
+        "OMRAT's AIS import had them the wrong way round until September 2026.",
     )
 
 
@@ -33,21 +40,33 @@ def read(path: Path, options: Options) -> Scenario:
             )
     marked = project.get("heights_are_clearances").flag(False)  # by our own writer
     if options.heights_are_clearances is None:
-        options = Options(heights_are_clearances=marked)
+        options = attrs.evolve(options, heights_are_clearances=marked)
     categories = Categories.read(project.get("ship_categories"))
-    legs = with_oil(read_legs(project, categories), project.get("consequence"), categories)
+    legs = read_legs(project, categories, options.swap_flows)
+    legs = with_oil(legs, project.get("consequence"), categories)
     obstacles: list[DepthArea | Structure] = [
         *_depths(project["depths"]),
         *_structures(project["objects"], options),
     ]
     settings = read_settings(project, categories, legs)
+    _check_scaling(project.get("traffic_scaling"))
+    project.get(SEAL)
     extra = {key: node.value for key, node in project.unread().items()}
     for key, value in extra.items():
-        if value:
+        if value and folded(key) not in _ONLY_FOR_THE_EDITOR:
             warn("Parts of the project that are not known here have no effect", key)
     scenario = Scenario.build(legs, obstacles, settings=settings, attributes=extra)
     check_lengths(project["segment_data"], scenario)
     return scenario
+
+
+def _check_scaling(scaling: Node) -> None:
+    if (percent := scaling.get("global_percent").number(100, minimum=0)) != 100:
+        warn(
+            "Traffic is scaled only by each block's own Scaling (%), and not again as a whole",
+            f"{scaling.place}.global_percent = {percent:g}",
+            "If those matrices do not hold this percentage, add the step scale_traffic.",
+        )
 
 
 def _rows(section: Node, second: str) -> Iterator[tuple[str, Node, BaseGeometry]]:

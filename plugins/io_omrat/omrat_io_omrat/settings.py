@@ -9,6 +9,7 @@ import numpy as np
 
 from omrat_framework import Leg, warn
 from omrat_framework.reading import Node, located, parse_formula
+from omrat_io_omrat.seal import from_first_release
 from omrat_io_omrat.spills import read_spills
 from omrat_io_omrat.steps import read_steps
 from omrat_io_omrat.traffic import Categories
@@ -33,6 +34,9 @@ DRIFT = {
     "anchor_d": ("anchor_depth_factor", 0, 1000),
     "speed": ("drift_speed_knots", 0.001, 50),
 }
+BEND = "bend_rule"  # a key of our own, since OMRAT's rule goes by its version
+_USUAL_DIVISOR = 20
+_LEAST_ANGLE = 0.1  # degrees, the least that the collision model takes
 _SCIPY = {
     "norm": ("normal", ("loc", "scale")),
     "weibull_min": ("weibull", ("c", "loc", "scale")),
@@ -42,16 +46,23 @@ _SCIPY = {
 
 def read_settings(project: Node, categories: Categories, legs: Sequence[Leg]) -> dict[str, Any]:
     pc, drift = project["pc"], project["drift"]
+    # Only OMRAT 0.18 and later state their version, and what they leave out has other defaults.
+    recent = not project.get("omrat_version").blank
     present = {name for leg in legs for lane in leg.lanes for name in lane.ships.type}
-    models: dict[str, dict[str, Any]] = {
-        "powered": {},
-        "drifting": _drifting(drift, categories, present),
+    models = {
+        "collision": _collision(pc, project.get(BEND), recent),
+        "powered": _powered(pc, recent),
+        "drifting": _drifting(drift, categories, present) | _squat(pc, "drifting", recent),
     }
-    for model, options in models.items():
-        if pc.get(f"squat_{model}").flag(False):
-            options["squat"] = True
+    if recent and "distance_from" not in models["drifting"]:
+        models["drifting"]["distance_from"] = "leg_center"
+        warn(
+            "The project does not say where drift is measured from, so the leg's line was used",
+            "drift.start_from",
+            "To choose, set models.drifting.distance_from.",
+        )
     settings = {
-        "causation": _causation(pc),
+        "causation": _causation(pc, recent, from_first_release(project.value)),
         "models": {model: options for model, options in models.items() if options},
         "steps": read_steps(project, categories),
         "spills": read_spills(project.get("consequence")),
@@ -66,7 +77,35 @@ def read_settings(project: Node, categories: Categories, legs: Sequence[Leg]) ->
     return {key: value for key, value in settings.items() if value}
 
 
-def _causation(pc: Node) -> dict[str, Any]:
+def _collision(pc: Node, bend: Node, recent: bool) -> dict[str, Any]:
+    options: dict[str, Any] = {"bend": "reverse_route"} if recent else {}
+    if not bend.blank:
+        options["bend"] = bend.choice(("failed_turn", "reverse_route"))
+    if not (angle := pc.get("min_encounter_angle_deg")).blank:
+        options["min_angle_deg"] = max(angle.number(minimum=0, maximum=90), _LEAST_ANGLE)
+    return options
+
+
+def _powered(pc: Node, recent: bool) -> dict[str, Any]:
+    options = _squat(pc, "powered", recent)
+    if recent or not pc.get("cat1_skip_start").blank:
+        options["cat1_skip_start"] = pc.get("cat1_skip_start").flag(True)
+    percent = pc.get("cat1_skip_start_pct")
+    if options.get("cat1_skip_start") and percent.number(0):
+        warn(
+            "Category I leaves out only the ships that start inside a hazard, "
+            "and the percentage that goes with that switch is not modelled",
+            f"{percent.place} = {percent.number():g}",
+        )
+    return options
+
+
+def _squat(pc: Node, model: str, recent: bool) -> dict[str, Any]:
+    switch = pc.get(f"squat_{model}")
+    return {"squat": switch.flag(True)} if recent or not switch.blank else {}
+
+
+def _causation(pc: Node, recent: bool, first_release: bool) -> dict[str, Any]:
     factors = {}
     for kind, keys in FACTORS.items():
         given = [
@@ -82,16 +121,29 @@ def _causation(pc: Node) -> dict[str, Any]:
                 {"name": key, "multiply_by": multiplier, "kinds": [f"drifting_{accident}"]}
             )
     for key, group in REDUCTIONS.items():
-        if (divisor := _divisor(pc.get(key))) != 1:
+        if (divisor := _divisor(pc.get(key), recent, first_release)) != 1:
             adjustments.append({"name": "passenger", "divide_by": divisor, "ship_types": [group]})
-    return {"factors": factors, "adjustments": adjustments} if factors or adjustments else {}
+    causation: dict[str, Any] = {"factors": factors} if factors else {}
+    if adjustments or not all(pc.get(key).blank for key in REDUCTIONS):
+        causation["adjustments"] = adjustments
+    return causation
 
 
-def _divisor(node: Node) -> float:
-    """A switch for the usual divisor of 20, or a divisor."""
-    if node.blank or str(node.value).strip().lower() in ("true", "false"):
-        return 20 if node.flag(False) else 1
-    return node.number(minimum=0) or 1
+def _divisor(node: Node, recent: bool, first_release: bool) -> float:
+    if node.blank:
+        return _USUAL_DIVISOR if recent else 1
+    if str(node.value).strip().lower() not in ("true", "false"):
+        return node.number(minimum=0) or 1
+    if not node.flag():
+        return 1
+    # Our first release wrote true for the usual divisor.
+    divisor = _USUAL_DIVISOR if first_release else 1
+    warn(
+        f"Divisors that are written as true were read as {divisor}. OMRAT takes them as 1",
+        node.place,
+        f"Write the number instead, which is usually {_USUAL_DIVISOR}.",
+    )
+    return divisor
 
 
 def _drifting(drift: Node, categories: Categories, present: set[str]) -> dict[str, Any]:

@@ -8,10 +8,22 @@ from typing import Any
 
 import shapely
 
-from omrat_framework import InputError, Lane, Leg, Normal, Scenario, Settings, Uniform, ship_group
+from omrat_framework import (
+    InputError,
+    Lane,
+    Leg,
+    Normal,
+    Scenario,
+    Settings,
+    Uniform,
+    ship_group,
+    warn,
+)
 from omrat_io_omrat import spills
+from omrat_io_omrat.seal import sealed
+from omrat_io_omrat.settings import BEND
 from omrat_io_omrat.traffic import AIS_TYPES, FREQUENCY, MEASURES
-from omrat_io_omrat.writer_settings import causation, drift, lost
+from omrat_io_omrat.writer_settings import causation, drift, lost, whole
 
 
 def write(scenario: Scenario, path: Path, settings: Settings) -> None:
@@ -21,11 +33,17 @@ def write(scenario: Scenario, path: Path, settings: Settings) -> None:
         )
     for what in scenario.extras(kept=("Route_Id", "height", "oil_m3")):
         lost(what)
-    if any(math.isnan(x) for lane in scenario.lanes for x in lane.ships.length) or any(
-        x.startswith("ships.") for x in settings.changed
-    ):
-        lost("unknown lengths or the settings under [ships], so all gaps are filled in")
-        scenario = settings.filled(scenario)
+    for route in scenario.routes:
+        if len(route.legs) > 1:
+            warn(
+                "OMRAT's format cannot hold routes, so their parts are separate legs. Each vertex "
+                "becomes a full turn to miss, and a curve is no longer one bend",
+                f"route {route.id} ({len(route.legs)} legs)",
+                "Expect more powered accidents there, and other bend collisions. "
+                "The step join_legs makes routes again when the file is read here.",
+            )
+    # OMRAT takes a size of 0 at face value, and then finds no collisions or groundings.
+    scenario = settings.filled(scenario)
     grid, frame = _Grid(scenario), scenario.frame
     clearances = any(structure.clearance for structure in scenario.structures)
 
@@ -60,12 +78,14 @@ def write(scenario: Scenario, path: Path, settings: Settings) -> None:
         "junctions": _junctions(scenario),
         **({"heights_are_clearances": True} if clearances else {}),
     }
+    if settings.models.get("collision", {}).get("bend") == "reverse_route":
+        project[BEND] = "reverse_route"
+    if clearances and any(math.isnan(x) for lane in scenario.lanes for x in lane.ships.air_draught):
+        lost("an unknown air draught: OMRAT lets such ships pass under every clearance")
     if consequence := spills.written(scenario.settings.get("spills", {}), grid.oil()):
         project["consequence"] = consequence
-    path.write_text(
-        json.dumps(project, default=lambda x: x.item() if hasattr(x, "item") else dict(x)),
-        encoding="ascii",
-    )
+    text = json.dumps(project, default=lambda x: x.item() if hasattr(x, "item") else dict(x))
+    path.write_text(json.dumps(sealed(json.loads(text))), encoding="ascii")
 
 
 class _Grid:
@@ -142,12 +162,14 @@ def _segment(leg: Leg, scenario: Scenario, settings: Settings) -> dict[str, Any]
         "line_length": leg.length,
         **({"suppressed": True} if leg.closed else {}),
     }
-    if leg.part_of:
-        lost("polylines, so their parts are separate legs")
     for number, lane in enumerate(leg.lanes, 1):
-        interval, reach = settings.options["powered"].limits(lane)
+        interval, reach = settings.options["powered"].limits(
+            lane, scenario.route_of(leg).after(lane)
+        )
         if lane.flow.has_traffic and interval and reach not in (0, 50_000):
             lost("a reach for Category II, which will be 50 km")
+        if lane.flow.has_traffic and math.isfinite(settings.options["powered"].width(lane)):
+            lost("the setting models.powered.max_width_m")
         segment[f"ai{number}"] = interval if reach else 0
         segment |= _lateral(lane, number)
     return segment
@@ -177,6 +199,7 @@ def _lateral(lane: Lane, number: int) -> dict[str, Any]:
         even[0] if even else (0, 0, 0),
         strict=True,
     )
+    keys[f"u_p{number}"] = whole(keys[f"u_p{number}"], f"u_p{number} of leg {lane.leg.id}")
     return keys | (
         {f"dist{number}": (sign * lane.flow.offsets).tolist()} if len(lane.flow.offsets) else {}
     )
@@ -186,6 +209,10 @@ def _junctions(scenario: Scenario) -> dict[str, Any]:
     junctions = {}
     for waypoint in scenario.waypoints:
         given = {x.leg.id: dict(x.flow.turns) for x in waypoint.arriving if x.flow.turns}
+        # Where routes only cross on a vertex, their ships must keep to them as separate legs too.
+        for move in waypoint.movements if len(waypoint.arriving) > 2 else ():
+            if not move.estimated:
+                given.setdefault(move.arriving.leg.id, {move.leaving.leg.id: move.share})
         if given and not waypoint.is_crossing:
             lon, lat = scenario.frame.to_lonlat(waypoint.position).tolist()
             junctions[f"j_{lon:.6f}_{lat:.6f}"] = {
