@@ -12,7 +12,7 @@ _WHOLE_STUDY = ("format_version", "title", "scenario", "plugins", "variants", "p
 # The keys of each sort of layer that are read before its settings are resolved.
 READ_FIRST: Mapping[Role, tuple[str, ...]] = {
     "carried": ("method",),
-    "method": ("format_version", "name", "source", "help", "extends"),
+    "method": ("format_version", "name", "source", "help", "extends", "defaults"),
     "study": _WHOLE_STUDY,
     "period": ("share", "scenario", "method"),
     "variant": ("extends", "sweep", "scenario", "periods", "method"),

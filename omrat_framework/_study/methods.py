@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from omrat_framework._base.errors import located
 from omrat_framework._base.node import Node, folded
@@ -25,20 +25,25 @@ class Stack(NamedTuple):
 
 
 def with_method(carried: Node, layers: Sequence[Layer], plugins: Plugins) -> Stack:
-    """The last method named holds. One that the scenario file names lies under its own settings."""
+    """The last method named holds. One that the scenario file names lies under its own settings.
+
+    So do the `defaults` of any method.
+    """
     own = Layer("carried", carried)
     named = [x for layer in (own, *layers) if not (x := layer.node.get("method")).blank]
     if not named:
         return Stack([own, *layers])
     files: list[Path] = []
     chain = _chain(named[-1], plugins, files)
-    method = [Layer("method", node) for node in chain]
-    if any(not layer.node.get("method").blank for layer in layers):
-        stack = [own, *method, *layers]
-    else:
-        if not carried.get("causation").get("factors").blank:
-            method = [Layer("method", _without_table(node)) for node in chain]
-        stack = [*method, own, *layers]
+    under, over = [x for node in chain if (x := node.get("defaults")).entries()], chain
+    if all(layer.node.get("method").blank for layer in layers):
+        under, over = [*under, *chain], []
+    stack = [
+        *(Layer("method", _yielding(node, carried.get("causation"))) for node in under),
+        own,
+        *(Layer("method", node) for node in over),
+        *layers,
+    ]
     sources = dict.fromkeys(text for node in chain[::-1] if (text := node.get("source").text("")))
     used = MethodUsed(
         chain[-1].get("name").text(Path(chain[-1].file).stem),
@@ -75,21 +80,27 @@ def _chain(name: Node, plugins: Plugins, files: list[Path]) -> list[Node]:
 
 def _as_node(method: Method, plugins: Plugins) -> Node:
     """A plugin's method may well have settings for a model that the user has disabled."""
-    models = {
-        name: options
-        for name, options in method.settings.get("models", {}).items()
-        if name in plugins.all(AccidentModel) or not plugins.disabled
-    }
+
+    def loaded(settings: Mapping[str, Any]) -> dict[str, Any]:
+        models = {
+            name: options
+            for name, options in settings.get("models", {}).items()
+            if name in plugins.all(AccidentModel) or not plugins.disabled
+        }
+        return {**settings, "models": models}
+
+    defaults = loaded(method.settings.get("defaults", {}))
     about = {x: getattr(method, x) for x in ("name", "source", "help", "extends")}
-    return Node({**method.settings, "models": models, **about}, f"method {method.name}")
+    return Node({**loaded(method.settings), "defaults": defaults, **about}, f"method {method.name}")
 
 
-def _without_table(node: Node) -> Node:
-    """A named table would replace the factors of the scenario file, which are to hold."""
-    causation = without(node.get("causation"), "table").value
-    return Node(
-        {**without(node, "causation").value, "causation": causation}, node.file, "", node.folder
-    )
+def _yielding(node: Node, own: Node) -> Node:
+    """A layer less the parts of its causation that would replace the scenario file's `own`."""
+    rivals = {"table": "factors", "factors": "factors", "adjustments": "adjustments"}
+    replaced = [key for key, rival in rivals.items() if not own.get(rival).blank]
+    causation = without(node.get("causation"), *replaced).value
+    settings = {**without(node, "causation").value, "causation": causation}
+    return Node(settings, node.file, node.place, node.folder)
 
 
 def _changes(stack: Sequence[Layer]) -> Iterator[Change]:

@@ -80,3 +80,22 @@ def test_a_geopackage_keeps_the_method_and_what_the_study_made_of_it(plugins, tm
 def test_mistakes(plugins, tmp_path, text, words):
     with pytest.raises(InputError, match=words):
         omrat.Study(carrying(), method=save(Path(tmp_path, "m.toml"), text), plugins=plugins)
+
+
+def test_a_method_s_defaults_hold_only_where_the_scenario_file_is_silent(tmp_path):
+    text = """[defaults]
+causation = {table = "iwrap", adjustments = ["pilot"]}
+models.drifting = {blackout_rate = 2, anchor_probability = 0.1}
+"""
+    path = save(tmp_path / "m.toml", text)
+
+    def head_on(scenario):
+        table = omrat.run(scenario, method=path, models=["collision"]).table
+        return table.where(kind="head_on")["causation_factor"][0]
+
+    own = carrying(
+        models={"drifting": {"blackout_rate": 5}},
+        causation={"factors": {"head_on": 0.5}, "adjustments": []},
+    )
+    assert rates(omrat.Study(own, method=path).base) == (5, 0.1)
+    assert (head_on(own), head_on(carrying())) == close((0.5, 5e-5 / 3))
