@@ -110,7 +110,7 @@ def test_impact_by_hand(tmp_path):
 
 def test_a_design_force_from_a_ship_outside_the_formula_is_warned_of():
     scenario = piers("pier").with_ships(lambda lane: lane.ships.take(lane.ships.length < 100))
-    assert "pier" in warning(omrat.run(scenario, settings={"impact": {}}), "Pedersen")
+    assert "decide the force" in warning(omrat.run(scenario, settings={"impact": {}}), "Pedersen")
 
 
 def assessed(limit, out=None, **study):

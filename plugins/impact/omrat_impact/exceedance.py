@@ -54,8 +54,8 @@ def describe(strikes: Table, groups: Mapping[str, Any], options: Options) -> dic
     for name in (name for name in each if groups.get(name)):
         members.setdefault(f"All of {groups[name]}", []).append(each[name])
     together = {name: Table.stack(own) for name, own in members.items() if len(own) > 1}
-    for name, own in each.items():
-        _check_design_force(name, own, level)
+    for own in each.values():
+        _check_design_force(own, level)
     parts: dict[str, Any] = {}
     if designs:
         summed = [_design(name, own, level) for name, own in together.items()]
@@ -80,9 +80,9 @@ def _headline(worst: dict[str, Any], level: float) -> str:
     once = f"once in {1 / level:,.0f} years"
     if worst["energy_mj"] is None:
         return f"No single structure is struck as often as {once}."
+    energy = f"{worst['energy_mj']:{',.0f' if worst['energy_mj'] >= 100 else '.3g'}}"
     return (
-        f"The greatest energy that a structure takes {once} is {worst['energy_mj']:,.0f} MJ, "
-        f"on {worst['obstacle']}."
+        f"The greatest energy that a structure takes {once} is {energy} MJ, on {worst['obstacle']}."
     )
 
 
@@ -160,14 +160,14 @@ def _out_of_range(strikes: Table) -> str:
     return f"{_RANGE}, and is only a rough guide for these types: {types}." if types else ""
 
 
-def _check_design_force(name: str, own: Table, level: float) -> None:
+def _check_design_force(own: Table, level: float) -> None:
     """Where strikes are too rare for a design force, the reader has only the whole curve."""
     force = design_size(own["force_mn"], own["frequency"], level)
     deciding = own if force is None else own.where(own["force_mn"] == force)
-    if not deciding["in_range"].any():
+    for ship_type in () if deciding["in_range"].any() else sorted(set(deciding["ship_type"])):
         warn(
-            f"{_RANGE}, and ships outside that range decide the force on these structures",
-            f"{name} ({', '.join(sorted(set(deciding['ship_type'])))})",
-            "Use the energy, which holds for any ship. The column in_range of impact.csv marks "
-            "the strikes.",
+            f"{_RANGE}, and ships outside that range decide the force on some structures",
+            ship_type,
+            "Design for the energy, which holds for any ship. The column in_range of impact.csv "
+            "marks their strikes.",
         )

@@ -37,6 +37,12 @@ def listed(results: Results) -> dict[str, list[Any]]:
     return sections
 
 
+def input_files(results: Results) -> dict[str, str]:
+    """The checksum of each file that any case reads."""
+    cases = (results, *results.variants.values())
+    return {path: digest for x in cases for path, digest in x.provenance["inputs"].items()}
+
+
 def lineage(differences: Mapping[str, list[str]]) -> Iterator[tuple[str, list[str]]]:
     """Each variant's differences, told from the earlier variant that has the most of them."""
     earlier: dict[str, set[str]] = {}
@@ -115,7 +121,7 @@ def _settings(base: Mapping[str, list[Any]], variant: Mapping[str, list[Any]]) -
         if _NUMBERED.fullmatch(section):
             continue
         if section not in base or section not in variant:
-            yield f"{'With' if section in variant else 'Without'} [{section}]"
+            yield f"{'With' if section in variant else 'Without'} the section [{section}]"
         before = {item.name: item.value for item in base.get(section, ())}
         own = variant.get(section, ())
         if changed := [

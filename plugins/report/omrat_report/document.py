@@ -72,6 +72,7 @@ def report(results: Results, legs: int, vertices: int, rows: int, variants: Sequ
         results=results,
         cases=cases,
         featured=printed[1:],
+        input_files=assumptions.input_files(results),
         headlines=[(case, x) for case, x in firsts.values() if x.headline],
         further=[(case, x) for case, x in firsts.values() if case["name"] not in ("", *featured)],
         warnings=warnings,

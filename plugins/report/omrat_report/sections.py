@@ -61,7 +61,8 @@ class Sections:
                 if isinstance(table, Table) and name in section.attached
             ]
             words = (section.text, section.warning, section.headline)
-            yield Shown(key, section.title, parts, *words, files)
+            if parts or files or any(words):
+                yield Shown(key, section.title, parts, *words, files)
         covered = {key for section in results.sections.values() for key in section.covers}
         for key, value in results.analyses.items():
             if key not in covered:
