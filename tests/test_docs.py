@@ -1,6 +1,7 @@
 """The docs' code runs, their links lead somewhere, and the public names are as they say."""
 
 import ast
+import csv
 import importlib
 import re
 import runpy
@@ -65,6 +66,27 @@ def test_the_guide_to_sections_and_rescues(follow, strait):
     everywhere = {"rescues": [{"use": "lifeboat", "lon": 4.1, "lat": 57.06, "radius_m": 1e6}]}
     halved = omrat.run("strait.gpkg", settings=everywhere, plugin_files=["lifeboat.py"])
     assert halved.totals["drifting_grounding"] == close(usual / 2, 0.002)
+
+
+def test_the_tutorial_on_a_wind_farm(follow):
+    summary = follow("tutorials/wind-farm.md")
+    study = Path("tern/study.toml").read_text().splitlines()
+    page = (DOCS / "tutorials/wind-farm.md").read_text("utf-8")
+    shown = "".join(re.findall(r"```toml\n(.*?)```", page, re.DOTALL)).splitlines()
+    assert set(shown) <= set(study) and len(study) < 60
+
+    def rows(name):
+        with Path("results", name).open() as file:
+            return {row["case"]: row for row in csv.DictReader(file)}
+
+    verdicts, cases = rows("criteria.csv"), rows("cases.csv")
+    past = [case for case, x in verdicts.items() if x["verdict"] == "past"]
+    assert past == ["farm", "moved_500", "growth_1.1", "growth_1.2"]
+    assert float(verdicts["farm"]["return_period_years"]) == close(200, 0.05)
+    moved = {case: float(x["frequency"]) for case, x in cases.items() if "moved" in case}
+    assert min(moved, key=moved.get) in ("moved_1000", "moved_1852")
+    assert not summary["warnings"]
+    assert all(Path("results", x).exists() for x in ("assessment.xlsx", "farm/impact.csv"))
 
 
 def test_the_study_page(follow, strait):
