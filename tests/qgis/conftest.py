@@ -31,7 +31,7 @@ class Qgis:
 @pytest.fixture(scope="session")
 def plugin_zip(tmp_path_factory):
     path = tmp_path_factory.mktemp("zip") / "plugin.zip"
-    subprocess.run([OMRAT, "qgis_plugin", path], check=True)
+    subprocess.run([OMRAT, "qgis-plugin", path], check=True)
     return path
 
 

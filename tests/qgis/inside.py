@@ -55,9 +55,11 @@ def tools():
     return sorted(x.name() for x in provider.algorithms()) if provider else []
 
 
-def unload():
+def reinstall(path):
     utils.unloadPlugin(PACKAGE)
-    return tools()
+    without = tools()
+    core.QgsSettings().remove(f"PythonPlugins/{PACKAGE}")
+    return without, install(path)
 
 
 def choose_command(path):
@@ -145,13 +147,18 @@ def open_layer(path, name, crs=None, provider="ogr"):
 
 
 def draw(layer, features, delete="false"):
-    """Edits that are left unsaved."""
+    """Edits that are left unsaved. Shapes are given in longitude and latitude."""
     layer = project.mapLayer(layer)
     layer.startEditing()
     layer.deleteFeatures([x.id() for x in layer.getFeatures(delete)])
     for wkt, cells in features:
         feature = core.QgsFeature(layer.fields())
-        feature.setGeometry(core.QgsGeometry.fromWkt(wkt))
+        shape, degrees = (
+            core.QgsGeometry.fromWkt(wkt),
+            core.QgsCoordinateReferenceSystem("EPSG:4326"),
+        )
+        shape.transform(core.QgsCoordinateTransform(degrees, layer.crs(), project))
+        feature.setGeometry(shape)
         for name, value in cells.items():
             feature[name] = value
         assert layer.addFeature(feature)
@@ -190,6 +197,10 @@ def drawn(layer, column):
 
 def legend(layer):
     return [x.label() for x in project.mapLayer(layer).renderer().legendSymbolItems()]
+
+
+def legend_of_raster(layer):
+    return [label for label, _ in project.mapLayer(layer).legendSymbologyItems()]
 
 
 def picture(path, around, size=(1000, 900), scale=1.3):

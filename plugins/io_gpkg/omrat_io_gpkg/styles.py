@@ -35,6 +35,8 @@ def graded(layer: str, accidents: ArrayLike) -> str:
     top = math.floor(math.log10(highest))
     # Outlines range over many powers of ten, and legs and waypoints over few.
     digits, colours = ((1,), _HEAT) if layer == "stretches" else ((3, 1), _GREENS)
+    if layer == "areas":  # they lie under the rest, so they grow denser but never dark
+        colours = (_GREENS[2],) * len(_GREENS)
     steps = [f"{digit}e{power}" for power in range(top, top - 5, -1) for digit in digits]
     lows = [step for step in steps if float(step) <= highest][: len(colours) - 1]
     rules: list[Rule] = []
@@ -44,7 +46,8 @@ def graded(layer: str, accidents: ArrayLike) -> str:
         label = f"{low} to {high}" if low and high else f"{low} or more" if low else f"under {high}"
         step = len(colours) - 1 - rank
         rules.append((f"{label} a year", " AND ".join(tests), _mark(layer, colours[step], step)))
-    rules.append(("none", "accidents = 0", _mark(layer, _GREY, -1)))
+    if layer != "stretches":
+        rules.append(("none", "accidents = 0", _mark(layer, _GREY, -1)))
     return _style(layer, rules)
 
 
@@ -71,7 +74,8 @@ def diverging(layer: str, change: ArrayLike) -> str:
 def _mark(layer: str, colour: str, step: int) -> list[Drawing]:
     solid = f"{colour},255"
     if layer == "areas":  # often a grid of cells, which outlines would hide
-        return [Drawing("SimpleFill", {"color": f"{colour},110", "outline_style": "no"})]
+        fill = {"color": f"{colour},{45 + 25 * step}", "outline_style": "no"}
+        return [Drawing("SimpleFill", fill)]
     if layer == "obstacles":  # depth areas lie inside each other, so their fills would add up
         return [Drawing("SimpleLine", {"line_color": solid, "line_width": 0.3 + 0.1 * step})]
     if layer == "waypoints":
@@ -79,9 +83,7 @@ def _mark(layer: str, colour: str, step: int) -> list[Drawing]:
         return [Drawing("SimpleMarker", {**dot, "outline_width": 0.3, "size": 2.4 + 0.6 * step})]
     line = {"line_color": solid, "capstyle": "round", "joinstyle": "round"}
     if layer == "stretches":  # wide enough for a turbine to show as a dot
-        return [
-            Drawing("SimpleLine", {**line, "line_width": (0.5, 0.7, 1, 1.4, 2.2)[max(step, 0)]})
-        ]
+        return [Drawing("SimpleLine", {**line, "line_width": (0.5, 0.7, 1, 1.4, 2.2)[step]})]
     width = 0.5 + 0.15 * step
     arrow = {"name": "filled_arrowhead", "color": solid, "outline_style": "no", "size": width + 3}
     return [
@@ -136,8 +138,8 @@ def _label(root: Element) -> None:
     """Write each line's id beside it, where there is room."""
     root.set("labelsEnabled", "1")
     settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
-    text = SubElement(settings, "text-style", fieldName="id", fontSize="9", textColor="40,40,40")
-    text.set("textOpacity", "1")
+    font = {"fontSize": "9", "fontWeight": "50", "textColor": "30,30,30", "textOpacity": "1"}
+    text = SubElement(settings, "text-style", font, fieldName="id")
     SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.7", bufferColor="255,255,255")
     SubElement(settings, "placement", placement="2", placementFlags="14", dist="2", distUnits="MM")
     SubElement(settings, "rendering", drawLabels="1")

@@ -104,26 +104,28 @@ class TrafficFromAis(Tool):
     def show(self, into: QgsProject) -> None:
         if _DENSITY in self.written:
             group = project.new_group(into.layerTreeRoot(), "Density from AIS")
-            project.add(into, group, [_density(self.folder / _DENSITY)])
+            project.add(into, group, [_density(self.folder / _DENSITY)], self.folder)
             return
         titles = {"legs": "Legs with traffic", "area_traffic": "Area traffic"}
         layers = project.open_layers(self.folder / _SCENARIO, titles)
-        _draw_legs(layers["legs"], "31,58,104", named=True)
+        _draw_legs(layers["legs"])
         if "area_traffic" in layers:
-            fill = {"color": "120,160,90,45", "outline_style": "no"}
+            fill = {"color": "110,190,140,60", "outline_style": "no"}
             layers["area_traffic"].renderer().setSymbol(QgsFillSymbol.createSimple(fill))
         project.add(
             into, project.new_group(into.layerTreeRoot(), "Traffic from AIS"), layers.values()
         )
         if _ROUTES in self.written:
             routes = QgsVectorLayer(str(self.folder / _ROUTES), "Proposed routes, to edit", "ogr")
-            _draw_legs(routes, "237,105,60", named=False)
-            group = project.new_group(into.layerTreeRoot(), "Routes from AIS", 1)
+            _draw_legs(routes)
+            group = project.new_group(into.layerTreeRoot(), "Routes from AIS")
             project.add(into, group, [routes])
+            group.setItemVisibilityChecked(False)  # the legs are in the same place
 
 
-def _draw_legs(layer: QgsVectorLayer, colour: str, named: bool) -> None:
+def _draw_legs(layer: QgsVectorLayer) -> None:
     """An arrow shows which way is forward."""
+    colour = "245,120,30"  # stands out from the density map
     symbol = QgsLineSymbol.createSimple({"line_color": colour, "line_width": "0.6"})
     arrow = QgsMarkerLineSymbolLayer.create({"placement": "centralpoint"})
     head = {"name": "filled_arrowhead", "color": colour, "outline_style": "no", "size": "4"}
@@ -132,8 +134,11 @@ def _draw_legs(layer: QgsVectorLayer, colour: str, named: bool) -> None:
     layer.renderer().setSymbol(symbol)
     label = QgsPalLayerSettings()
     label.fieldName, label.placement, label.dist = "id", QgsPalLayerSettings.Placement.Line, 2
+    text = label.format()
+    text.buffer().setEnabled(True)
+    label.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(label))
-    layer.setLabelsEnabled(named)
+    layer.setLabelsEnabled(True)
 
 
 def _density(path: Path) -> QgsMapLayer:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import sys
 from collections.abc import Iterable, Sequence
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
@@ -52,10 +53,12 @@ def new_group(parent: QgsLayerTreeGroup, name: str, index: int = 0) -> QgsLayerT
     return group
 
 
-def add(project: QgsProject, group: QgsLayerTreeGroup, layers: Iterable[QgsMapLayer]) -> None:
-    """The first layer is drawn on top."""
+def add(
+    project: QgsProject, group: QgsLayerTreeGroup, layers: Iterable[QgsMapLayer], folder: Path
+) -> None:
+    """Add the layers of a run that wrote to `folder`. The first is drawn on top."""
     for layer in layers:
-        layer.setCustomProperty(_OURS, True)
+        layer.setCustomProperty(_OURS, _within(folder, layer))
         project.addMapLayer(layer, False)
         group.addLayer(layer)
 
@@ -75,7 +78,8 @@ def make_way(project: QgsProject, folder: Path, patterns: Sequence[str]) -> None
 def refresh(project: QgsProject, folder: Path, patterns: Sequence[str], drop_ours: bool) -> None:
     """Leave no layer showing the numbers of a file that has been replaced."""
     for layer in _reading(project, folder, patterns):
-        if drop_ours and layer.customProperty(_OURS) and not _is_edited(layer):
+        ours = layer.customProperty(_OURS) == _within(folder, layer)  # not a subfolder's own run
+        if drop_ours and ours and not _is_edited(layer):
             project.removeMapLayer(layer.id())
         else:
             layer.reload()
@@ -94,8 +98,14 @@ def _is_edited(layer: QgsMapLayer) -> bool:
 
 
 def _reading(project: QgsProject, folder: Path, patterns: Sequence[str]) -> list[QgsMapLayer]:
-    files = {path.resolve() for pattern in patterns for path in folder.glob(pattern)}
-    return [layer for layer in project.mapLayers().values() if file_of(layer) in files]
+    layers = project.mapLayers().values()
+    return [x for x in layers if any(fnmatch(_within(folder, x), name) for name in patterns)]
+
+
+def _within(folder: Path, layer: QgsMapLayer) -> str:
+    """The layer's file as seen from the folder, or nothing if it is elsewhere."""
+    path, folder = file_of(layer), folder.resolve()
+    return path.relative_to(folder).as_posix() if path and path.is_relative_to(folder) else ""
 
 
 def _prune(parent: QgsLayerTreeGroup) -> None:

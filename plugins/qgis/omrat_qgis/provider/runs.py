@@ -94,7 +94,7 @@ class Run(Tool):
         group = project.new_group(into.layerTreeRoot(), self.title)
         for index, (name, layers) in enumerate(cases.items()):
             own = project.new_group(group, name or "Base case", index) if self.variants else group
-            project.add(into, own, layers.values())
+            project.add(into, own, layers.values(), self.folder)
             own.setExpanded(not index)
         group.setIsMutuallyExclusive(bool(self.variants), 0)
 
