@@ -46,7 +46,7 @@ def check(report: bool, out: Path, **arguments: Any) -> None:
         "Routes": len(scenario.routes),
         "Legs": len(scenario.legs),
         "Waypoints": len(scenario.waypoints),
-        "Traffic areas": len(scenario.area_traffic) if scenario.area_traffic else "none",
+        "Traffic areas": len(scenario.area_traffic),
         "Ship classes": sum(len(traffic.ships) for traffic in scenario.traffic),
         "Depth areas": len(scenario.depths),
         "Structures": len(scenario.structures),

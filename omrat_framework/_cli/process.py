@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import importlib_metadata
 import numpy as np
 
-from omrat_framework._contract.registry import GROUP
+from omrat_framework._contract.registry import GROUP, distribution
 
 _DATA_FRAMES = ("pandas", "geopandas", "pyarrow")
 
@@ -33,7 +33,7 @@ def tuned(arguments: Sequence[str]) -> Iterator[None]:
 
 def _only_ours(arguments: Sequence[str]) -> bool:
     return not any(x.startswith(("--plugin", "--allow-local-plugins")) for x in arguments) and all(
-        point.dist and point.dist.name == "omrat-framework"
+        distribution(point.dist)[0] == "omrat-framework"
         for point in importlib_metadata.entry_points(group=GROUP)
     )
 

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import pickle
+import re
 import sys
 import threading
 import types
@@ -129,7 +130,7 @@ class Plugins:
         self._add(Origin(model.name, "under test", ""), [model])
 
     def _add_installed(self, point: importlib_metadata.EntryPoint) -> None:
-        origin = Origin(point.name, *_distribution(cast(Any, point.dist)))
+        origin = Origin(point.name, *distribution(cast(Any, point.dist)))
         try:
             found = _hooks(point.load())
             if origin.distribution == "omrat-framework":
@@ -189,8 +190,12 @@ def _opened(sources: dict[Path, str], contents: bytes) -> Any:
 
 
 @cache
-def _distribution(dist: Any) -> tuple[str, str]:
-    return (dist.name, dist.version) if dist else ("", "")
+def distribution(dist: Any) -> tuple[str, str]:
+    """Its name and version. Parsing all the metadata, which hold the README, is slow."""
+    if dist is None:
+        return "", ""
+    found = re.search(r"^Name: (.+)\nVersion: (.+)$", dist.read_text("METADATA") or "", re.M)
+    return (found[1], found[2]) if found else (dist.name, dist.version)
 
 
 @cache

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import importlib_metadata
 
-from omrat_framework._contract.registry import Plugins
+from omrat_framework._contract.registry import Plugins, distribution
 
 
 class Assumption(NamedTuple):
@@ -60,7 +60,7 @@ def _with_companions(path: Path) -> list[Path]:
 def software(plugins: Plugins) -> dict[str, object]:
     libraries = {name: sys.modules[name].__version__ for name in ("numpy", "shapely", "pyproj")}
     return {
-        "version": importlib_metadata.version("omrat-framework"),
+        "version": distribution(importlib_metadata.distribution("omrat-framework"))[1],
         "plugins": {
             x.plugin: {"distribution": x.distribution, "version": x.version}
             for x in plugins.origins

@@ -71,9 +71,17 @@ def _lines(table: Table) -> str:
         table, place + table["other_ship_class"], columns[other:figures], columns[others_more:]
     )
     (factor,) = _spelled(table, table["causation_factor"], ["causation_factor"])
-    candidates, frequency = table["candidates"].tolist(), table["frequency"].tolist()
+    candidates, frequency = _figures(table["candidates"]), _figures(table["frequency"])
     rows = zip(head, tail, candidates, factor, frequency, more_head, more_tail, strict=True)
-    return "".join(map("%s,%s,%.12g,%s,%.12g,%s,%s\n".__mod__, rows))
+    return "\n".join([*map(",".join, rows), ""])
+
+
+def _figures(values: NDArray[Any]) -> list[str]:
+    """orjson spells out a whole array ten times as fast as Python does."""
+    import orjson
+
+    text = orjson.dumps(np.ascontiguousarray(values, float), option=orjson.OPT_SERIALIZE_NUMPY)
+    return text[1:-1].decode().split(",")[: len(values)]
 
 
 def _spelled(table: Table, keys: NDArray[Any], *groups: Sequence[str]) -> list[list[str]]:
