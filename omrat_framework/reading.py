@@ -4,6 +4,7 @@ from omrat_framework._base.errors import located, suggest
 from omrat_framework._base.node import Node, folded
 from omrat_framework._base.weights import check_weights
 from omrat_framework._reading.formula import parse_formula
+from omrat_framework._reading.lengths import metres_per
 from omrat_framework._reading.text import read_json, read_text
 from omrat_framework._reading.wkt import parse_area
 
@@ -12,6 +13,7 @@ __all__ = [
     "check_weights",
     "folded",
     "located",
+    "metres_per",
     "parse_area",
     "parse_formula",
     "read_json",

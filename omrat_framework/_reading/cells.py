@@ -3,14 +3,15 @@
 import difflib
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from omrat_framework._base.errors import InputError, suggest
 from omrat_framework._base.frozen import FrozenMap
 from omrat_framework._base.node import Node
 from omrat_framework._base.notices import warn
+from omrat_framework._reading.lengths import metres_per
 
 Decimal = Literal["auto", "point", "comma"]
 Columns = Mapping[str, Sequence[str]]
@@ -47,11 +48,38 @@ def decimal_mark(cells: Iterable[Any], otherwise: Decimal) -> Decimal:
     return "auto" if seen else otherwise
 
 
+class Header(NamedTuple):
+    """What the top of a table says, beyond the names that its columns were given."""
+
+    written: Mapping[str, str] = FrozenMap({})  # the file's heading for each column
+    mapped: Collection[str] = ()  # the columns that the study has named
+    title: str = ""
+
+    @classmethod
+    def of(
+        cls,
+        written: Sequence[str],
+        matched: Sequence[str],
+        mapped: Collection[str],
+        title: str = "",
+    ) -> "Header":
+        return cls(dict(zip(matched, map(str.strip, written), strict=True)), mapped, title)
+
+    def is_guessed(self, column: str) -> bool:
+        """Whether a column neither has our name nor was given it by the study."""
+        theirs = self.written.get(column, column)
+        return theirs.casefold() != column.casefold() and column not in self.mapped
+
+
 class Row(Node):
     """A row, or one of its cells."""
 
     decimal: Decimal = "point"
-    _guessed: Mapping[str, str] = FrozenMap({})  # the file's heading for a loosely matched column
+    _header: Header = Header()
+
+    def heading(self, column: str) -> str:
+        """The file's own heading for one of our columns."""
+        return self._header.written.get(column, column)
 
     def _child(self, value: Any, key: str) -> "Row":
         cell = Row(value, self.file, f"{self.place}, column {key}", self.folder)
@@ -90,8 +118,8 @@ def cell_or_setting(row: Row, column: str, setting: float | None, **limits: floa
     A column that has our very name, or that the study maps to it, overrides the setting. One that
     was only matched loosely may mean something else, so there the setting holds, with a warning.
     """
-    if setting is not None and column in row._guessed:
-        theirs = row._guessed[column]
+    if setting is not None and row._header.is_guessed(column):
+        theirs = row.heading(column)
         try:
             agrees = row.get(column).number(setting) == setting
         except InputError:
@@ -105,17 +133,6 @@ def cell_or_setting(row: Row, column: str, setting: float | None, **limits: floa
         return setting
     number = row.get(column).number(math.nan, **limits)
     return setting if math.isnan(number) else number
-
-
-def guessed(
-    header: Sequence[str], matched: Sequence[str], renamed: Mapping[str, str]
-) -> dict[str, str]:
-    """The heading of each column that neither has our name nor was given it by the user."""
-    return {
-        ours: theirs.strip()
-        for theirs, ours in zip(header, matched, strict=True)
-        if theirs.strip().casefold() != ours.casefold() and ours not in renamed
-    }
 
 
 def known_names(columns: Columns, renamed: Mapping[str, str]) -> dict[str, str]:
@@ -155,6 +172,13 @@ def match_columns(
             raise InputError(
                 f"there is no column {renamed.get(name, name)!r}",
                 f"Add it, or name yours in columns.{name}. It has: {', '.join(header)[:300]}.",
+            )
+    for name in renamed.keys() - {"depth_m"}:  # the reader of depths converts them
+        if name.endswith("_m") and metres_per(renamed[name], among_words=True) not in (None, 1):
+            warn(
+                "Columns that are headed with another unit were read as metres",
+                repr(renamed[name]),
+                "Convert them, and head them with m.",
             )
     absent = [name for name in columns if name not in matched and len(name) > 3]
     for text in matched:

@@ -34,6 +34,25 @@ class Records(NamedTuple):
         columns = {name: taken(values) for name, values in self.columns.items()}
         return Records(self.crs, columns, taken(self.geometries), taken(self.places))
 
+    def flat(self) -> "Records":
+        if not shapely.has_z(shapes := np.array(self.geometries, object)).any():
+            return self
+        return self._replace(geometries=list(shapely.force_2d(shapes)))
+
+    def with_z(self) -> "Records":
+        """With the height of each point and each level line as a column z, if there is none."""
+        parts, owner = shapely.get_parts(np.array(self.geometries, object), return_index=True)
+        points, part = shapely.get_coordinates(parts, include_z=True, return_index=True)
+        heights, drawn = np.full(len(parts), np.nan), points[:, 2]
+        heights[part] = drawn
+        level = (heights[part] == drawn).all() and (shapely.get_dimensions(parts) < 2).all()
+        if not (level and drawn.any()) or "z" in map(str.lower, self.columns):
+            return self
+        split = self.take(owner.tolist())
+        return split._replace(
+            columns=split.columns | {"z": heights.tolist()}, geometries=list(parts)
+        )
+
 
 def opened(path: Path) -> Path | bytes:
     """What to hand to GDAL, which knows neither UTF-16 nor code pages in JSON."""
@@ -66,7 +85,7 @@ def read_layer(
     source: Path | bytes, layer: str | int
 ) -> tuple[str, dict[str, list[Any]], list[Any]]:
     """A layer's CRS, its columns with None for what is missing, and its flat geometries."""
-    return read_records(source, layer)[:3]
+    return read_records(source, layer).flat()[:3]
 
 
 def read_records(source: Path | bytes, layer: str | int, title: str = "") -> Records:
@@ -77,7 +96,6 @@ def read_records(source: Path | bytes, layer: str | int, title: str = "") -> Rec
         meta, ids, wkb, arrays = pyogrio.raw.read(
             source,
             layer=layer,
-            force_2d=True,
             return_fids=True,
             datetime_as_string=True,
         )

@@ -13,7 +13,7 @@ from omrat_framework._base.errors import InputError, located
 from omrat_framework._base.notices import warn
 from omrat_framework._base.options import option
 from omrat_framework._reading.archives import unpacked
-from omrat_framework._reading.cells import Columns, Decimal, Row, guessed, match_columns
+from omrat_framework._reading.cells import Columns, Decimal, Header, Row, match_columns
 from omrat_framework._reading.dataframes import held_records
 from omrat_framework._reading.edges import as_drawn
 from omrat_framework._reading.gdal import Records
@@ -93,6 +93,9 @@ class Source:
                             row.file = str(self.path)
                         return self._placed(rows) if placed else Layer("", rows, [])
                     records = read_vector(path, layer, usual)
+            if any("z" in aliases for aliases in columns.values()):
+                records = records.with_z()
+            records = records.flat()
             if placed and not any(x is not None for x in records.geometries):
                 mapped = PLACES.keys() & self.columns.keys()
                 if mapped or any(map(axis_of, records.columns)):
@@ -116,7 +119,7 @@ class Source:
             Row(dict(zip(names, own, strict=True)), self.path, place, self.path.parent)
             for own, place in zip(cells, records.places, strict=True)
         ]
-        loose = guessed(header, names, self.columns)
+        top = Header.of(header, names, self.columns)
         for row in rows:
-            row.decimal, row._guessed = self.decimal, loose
+            row.decimal, row._header = self.decimal, top
         return rows

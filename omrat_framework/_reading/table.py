@@ -14,9 +14,9 @@ from omrat_framework._base.frozen import FrozenMap
 from omrat_framework._reading.cells import (
     Columns,
     Decimal,
+    Header,
     Row,
     decimal_mark,
-    guessed,
     heading,
     is_blank,
     known_names,
@@ -88,7 +88,7 @@ def read_table(
             if name in columns and name not in ("id", "leg", "name")
         )
         decimal = decimal_mark(cells, "auto" if usual == "auto" else "point")
-    rows, loose = [], guessed(written, header, renamed)
+    rows, said = [], Header.of(written, header, renamed)
     for number, cells_of_row in body:
         row = Row(
             {k: v for k, v in zip(header, cells_of_row, strict=False) if k},
@@ -96,7 +96,7 @@ def read_table(
             f"line {number}",
             path.parent,
         )
-        row.decimal, row._guessed = decimal, loose
+        row.decimal, row._header = decimal, said
         if not all(map(is_blank, cells_of_row[len(header) :])):
             raise row.error(
                 "there are more cells than headings",

@@ -1,5 +1,6 @@
 import attrs
 import numpy as np
+import pyproj
 import pytest
 import rasterio
 import rasterio.shutil
@@ -18,11 +19,10 @@ BASE = testing.scenario(testing.leg(std=20))
 def grid(path, values=SLOPE, **profile):
     profile = {
         "crs": BASE.frame.crs,
+        "dtype": "float32",
         "transform": rasterio.Affine(50, 0, -2000, 0, -50, 15_000),
     } | profile
-    with rasterio.open(
-        path, "w", "GTiff", values.shape[1], len(values), 1, dtype="float32", **profile
-    ) as file:
+    with rasterio.open(path, "w", "GTiff", values.shape[1], len(values), 1, **profile) as file:
         file.write(values, 1)
     return path
 
@@ -31,9 +31,12 @@ def charted(path, base=BASE, **options):
     return after(base, {"use": "add_depths", "depths": {"path": path, **options}})
 
 
-@pytest.mark.parametrize("driver", ["GTiff", "netCDF", "AAIGrid"])
-def test_contours_lie_where_the_slope_has_that_depth(tmp_path, driver):
-    path = tmp_path / {"GTiff": "a.tif", "netCDF": "a.nc", "AAIGrid": "a.asc"}[driver]
+DRIVERS = {"tif": "GTiff", "nc": "netCDF", "asc": "AAIGrid", "txt": "AAIGrid"}
+
+
+@pytest.mark.parametrize(("suffix", "driver"), [*DRIVERS.items(), ("img", "HFA"), ("bil", "EHdr")])
+def test_contours_lie_where_the_slope_has_that_depth(tmp_path, suffix, driver):
+    path = tmp_path / f"a.{suffix}"
     rasterio.shutil.copy(grid(tmp_path / "source.tif"), path, driver=driver)
     plan = charted(path, contours=[5, 10, 20])
     edges = {area.depth: area.geometry.bounds[0] for area in plan.scenario.depths}
@@ -125,7 +128,7 @@ def test_an_unknown_unit_is_refused_until_the_study_names_one(tmp_path):
     assert edges(charted(path, units="ft", **PLAIN)) == EDGES
 
 
-@pytest.mark.parametrize("mark", [-9999, 9999, -999, -32768, -99999])
+@pytest.mark.parametrize("mark", [-9999, 9999, -999, -32768, -99999, -99, -1000, -10_000])
 def test_a_mark_for_no_value_that_is_not_declared(tmp_path, mark):
     path = grid(tmp_path / "a.tif", np.where(SLOPE > 5, mark, SLOPE))
     plan = charted(path, no_data="land", **PLAIN)
@@ -192,3 +195,45 @@ def test_a_pit_is_filled_but_a_basin_and_a_rock_stay(tmp_path):
     bank[210, 30] = -3
     shoal = charted(grid(tmp_path / "a.tif", bank), **PLAIN).scenario.depths[0].geometry
     assert sorted(len(part.interiors) for part in shoal.geoms) == [0, 1]
+
+
+def test_two_marks_and_a_mark_among_true_depths(tmp_path):
+    marked = np.where(SLOPE > 5, -9999, SLOPE)
+    marked[:3, -3:] = -32768
+    plan = charted(grid(tmp_path / "a.tif", marked), no_data="land", **PLAIN)
+    assert edges(plan) == EDGES and "(2)" in warning(plan, "no_data_value")
+    ocean = np.where(SLOPE < -30, SLOPE * 100, np.where(SLOPE > 5, -999, SLOPE))
+    plan = charted(grid(tmp_path / "a.tif", ocean), no_data="land", **PLAIN)
+    assert "(1): a.tif (-999)" in warning(plan, "no_data_value")
+
+
+def test_a_unit_in_the_tags_or_in_the_crs_of_the_study(tmp_path):
+    path = grid(tmp_path / "a.tif", SLOPE / 0.3048)
+    both = pyproj.crs.CompoundCRS("with US feet", [BASE.frame.crs, "EPSG:6360"])
+    assert edges(charted(path, crs=both.to_wkt(), **PLAIN)) == EDGES
+    with rasterio.open(path, "r+") as file:
+        file.update_tags(UNITS="feet")
+    assert edges(charted(path, **PLAIN)) == EDGES
+
+
+def test_positions_in_feet_cast_doubt_on_depths_with_no_unit(tmp_path):
+    feet = rasterio.CRS.from_string(BASE.frame.crs).to_proj4().replace("units=m", "units=ft")
+    cells = rasterio.Affine(*np.divide((50, 0, -2000, 0, -50, 15_000), 0.3048))
+    path = grid(tmp_path / "a.tif", SLOPE / 0.3048, crs=feet, transform=cells)
+    assert "a.tif" in warning(charted(path, **PLAIN), "positions are in feet")
+    plan = charted(path, units="ft", **PLAIN)
+    assert edges(plan) == EDGES and not plan.warnings
+
+
+def test_other_pictures_are_noticed(tmp_path):
+    path = grid(tmp_path / "a.tif", SLOPE + 60, dtype="uint8")
+    assert warning(charted(path, values="depth"), "grey pictures")
+    assert not charted(path, values="depth", units="m").warnings
+    with pytest.raises(InputError, match=r"a\.png: it is a picture"):
+        charted(tmp_path / "a.png")
+
+
+def test_a_grid_far_from_the_legs_is_refused_by_name(tmp_path):
+    far = grid(tmp_path / "far.tif", transform=rasterio.Affine(50, 0, 3e5, 0, -50, 15_000))
+    with pytest.raises(InputError, match=r"far\.tif: the grid lies nowhere near the legs"):
+        after(BASE, {"use": "add_depths", "depths": [grid(tmp_path / "a.tif"), far]})

@@ -1,4 +1,5 @@
 import numpy as np
+import pyogrio.raw
 import pytest
 import shapely
 from shapely import LineString, Point, box
@@ -95,6 +96,16 @@ def test_points_may_be_separate_shoals(tmp_path):
         ("a.xyz", "No;Northing;Easting;Depth (ft)\n", "7;{y};{x};{feet}", {}),
         ("a.xyz", "", "{y}\t{x}\t{down}\t1", {"swap_axes": True}),
         ("a.xyz", "", '"{x:,}","{y:,}",{z}', {}),
+        ("a.xyz", "X Y Depth ft\n", "{x} {y} {feet}", {}),
+        ("a.xyz", "No Easting m Northing m Depth in feet\n", "7 {x} {y} {feet}", {}),
+        ("a.xyz", "# Units: feet\nx y z\n", "{x} {y} {feet}", {}),
+        ("a.xyz", "x y depth_mllw_ft\n", "{x} {y} {feet}", {}),
+        ("a.xyz", "Soundings in fathoms and feet\nx y z (m LAT)\n", "{x} {y} {z}", {}),
+        ("a.txt", "", "{x} {y} {z}", {}),
+        ("a.asc", "", "{x} {y} {z}", {}),
+        ("a.csv", "", "{x},{y},{z}", {}),
+        ("a.csv", "x,y,Depth (ft)\n", "{x},{y},{feet}", {}),
+        ("a.csv", "x,y,Lot (ft)\n", "{x},{y},{feet}", {"columns": {"depth_m": "Lot (ft)"}}),
         ("a.csv", "x,y,z\n", "{x},{y},{down}", {"values": "elevation"}),
         ("a.csv", "x;y;depth\n", "{x};{y};{feet}", {"units": "ft"}),
     ],
@@ -103,6 +114,22 @@ def test_soundings_as_people_write_them(tmp_path, name, header, line, options):
     rows = [line.format(x=x, y=y, z=z, down=-z, feet=z / 0.3048) for x, y, z in slope()]
     text = "\n".join(rows).replace(".", "," if ";" in line else ".")
     plan = charted(save(tmp_path / name, header + text), contours=[5, 10], **options)
+    edges = {area.depth: area.geometry.bounds[0] for area in plan.scenario.depths}
+    assert edges == close({0: 3000, 0.1: 2500, 5: 2000}, rel=1e-4)
+    assert not [line for line in plan.warnings if "resemble" in line]
+
+
+def test_an_unknown_unit_in_a_heading_is_refused(tmp_path):
+    np.savetxt(path := tmp_path / "a.xyz", slope(), header="x y z(braccia)")
+    with pytest.raises(InputError, match=r"'braccia'.*set units"):
+        charted(path)
+
+
+@pytest.mark.parametrize("gather", [shapely.points, lambda xyz: [shapely.multipoints(xyz)]])
+def test_soundings_may_have_their_depth_as_z(tmp_path, gather):
+    path, shapes = tmp_path / "a.gpkg", shapely.to_wkb(gather(slope()))
+    pyogrio.raw.write(path, shapes, [], [], geometry_type="Unknown", crs=CRS)
+    plan = charted(path, contours=[5, 10], values="depth")
     edges = {area.depth: area.geometry.bounds[0] for area in plan.scenario.depths}
     assert edges == close({0: 3000, 0.1: 2500, 5: 2000}, rel=1e-4)
 

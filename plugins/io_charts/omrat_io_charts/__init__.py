@@ -29,7 +29,7 @@ def omrat_formats() -> Iterator[Format]:
     yield Format(
         "grid",
         help="A bathymetry grid, for scenario.depths. Needs the extra 'grid'.",
-        suffixes=(".tif", ".tiff", ".nc", ".nc4", ".asc", ".grd", ".bag"),
+        suffixes=(".tif", ".tiff", ".nc", ".nc4", ".asc", ".grd", ".bag", ".img", ".flt", ".bil"),
         options=GridOptions,
         chart=_grid,
     )

@@ -14,7 +14,8 @@ from omrat_io_charts.heights import in_metres
 from omrat_io_charts.lattice import Lattice
 from omrat_io_charts.options import GridOptions
 
-_DRIVERS = ("GTiff", "netCDF", "AAIGrid", "BAG", "GSAG", "GSBG", "GS7BG", "GMT")
+_DRIVERS = ("GTiff", "netCDF", "AAIGrid", "BAG", "GSAG", "GSBG", "GS7BG", "GMT", "HFA", "EHdr")
+_UNIT_TAGS = ("units", "unit", "unittype", "z_units", "zunits", "vertical_units")
 _SET_CRS = 'Set crs, such as "EPSG:4326" for longitude and latitude.'
 # A NetCDF axis is known by one of these as its name, its units, its standard name or its `axis`.
 _AXES = (
@@ -56,7 +57,7 @@ def read_raster(scenario: Scenario, options: GridOptions) -> tuple[Lattice, Any]
 
 
 def _window(file: Any, scenario: Scenario, options: GridOptions) -> tuple[Lattice, Any]:
-    _refuse_pictures(file)
+    _check_for_a_picture(file, options)
     if file.driver == "netCDF":
         x, y, transposed = _netcdf_axes(file, options)
         lattice = Lattice(x, y, "")
@@ -65,17 +66,23 @@ def _window(file: Any, scenario: Scenario, options: GridOptions) -> tuple[Lattic
     lattice = lattice._replace(crs=_crs(file, lattice, options))
     lattice, columns, rows = lattice.window(scenario, options.margin_m)
     values = _read(file, columns, rows).T if transposed else _read(file, rows, columns)
-    in_metres(values, options, _unit(file), file.scales[0], file.offsets[0])
+    in_metres(values, options, lattice.crs, _unit(file), file.scales[0], file.offsets[0])
     return lattice, values
 
 
-def _refuse_pictures(file: Any) -> None:
+def _check_for_a_picture(file: Any, options: GridOptions) -> None:
     colours = {band.name for band in file.colorinterp} & {"red", "palette", "cyan", "Y"}
     if (colours and "int" in file.dtypes[0]) or (file.count > 2 and file.dtypes[0] == "uint8"):
         raise InputError(
             "it is a colour picture, and holds no depths",
             "Fetch the grid of numbers that it was drawn from. In QGIS, export a grid as "
             '"Raw data", and not as a "Rendered image".',
+        )
+    if file.dtypes[0] == "uint8" and file.scales[0] == 1 and not (options.units or _unit(file)):
+        warn(
+            "Grids of whole numbers from 0 to 255, with no unit, may be grey pictures",
+            options.path.name,
+            'If the numbers are depths, set units, such as units = "m".',
         )
 
 
@@ -148,11 +155,12 @@ def _crs(file: Any, lattice: Lattice, options: GridOptions) -> str:
 
 
 def _unit(file: Any) -> str:
-    """That of the band, or else that of the vertical part of the CRS."""
-    tags = {key.lower(): value for key, value in file.tags(1).items()}
+    """That of the band, or of the file, or else that of the vertical part of the file's CRS."""
+    whole = file.tags() if file.driver == "GTiff" else {}
+    tags = {key.lower(): value for key, value in (whole | file.tags(1)).items()}
     axes = pyproj.CRS(file.crs.to_wkt()).axis_info if file.crs else []
     vertical = [axis.unit_name for axis in axes if axis.direction in ("up", "down")]
-    said = [file.units[0], tags.get("units"), tags.get("unit"), *vertical]
+    said = [file.units[0], *map(tags.get, _UNIT_TAGS), *vertical]
     return next((str(x) for x in said if x and x.lower() not in ("unknown", "unspecified")), "")
 
 

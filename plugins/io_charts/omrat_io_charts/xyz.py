@@ -33,7 +33,7 @@ def add(scenario: Scenario, options: XyzOptions) -> Scenario:
         values = np.full((len(y), len(x)), np.nan)
         values[row, column] = xyz[:, 2]
         values = values[np.ix_(rows, columns)]
-        in_metres(values, options, unit)
+        in_metres(values, options, crs, unit)
         return add_lattice(scenario, lattice, values, options)
 
 
@@ -78,7 +78,7 @@ def _add_scattered(
             "its soundings lie nowhere near the legs",
             "Check its crs and swap_axes, and the CRS of the legs.",
         )
-    in_metres(xyz[:, 2], options, unit)
+    in_metres(xyz[:, 2], options, crs, unit)
     gaps = np.isnan(xyz[:, 2])
     known = xyz[~gaps]
     xyz[:, 2] *= sign(known[KDTree(known[:, :2]).query(along_legs(scenario))[1], 2], options)

@@ -9,7 +9,7 @@ import numpy as np
 
 from omrat_framework import InputError
 from omrat_framework.geometry import Floats
-from omrat_io_charts.heights import metres_per
+from omrat_framework.reading import metres_per
 
 _NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?"
 _MOST_TITLE_LINES = 1000
@@ -17,6 +17,20 @@ _HEADINGS = (
     r"x|e|east(ing)?|lon(g|gitude)?",
     r"y|n|north(ing)?|lat(itude)?",
     r"z|depth|elev(ation)?|height|sounding",
+)
+# A heading's first word, and what follows it: depth_ft, depth (ft), or depth in feet.
+_NAME = re.compile(
+    r"([^\W_]+)(?:_(\w+)|\s*[(\[]([^)\]]*)[)\]]"
+    r"| (?:in )?((?:us )?(?:survey )?(?:[dc]?m|met(?:er|re)s|ft|feet|fm|fathoms))\b)?"
+)
+_LEVELS = re.compile(
+    r"in|below|above|rel\w*|to|from|pos\w*|neg\w*|up|down|chart|datum|sea|level|mean|min|max|avg"
+    r"|val\w*|coord\w*|[a-z]?[mlh][a-z]?[lwt]s?|cd|sk|nap|nhn|(dvr|nav|ngv|nn|rh|egm|wgs)\w*|\d+"
+)
+_TITLE = re.compile(
+    r"(?:^\W*units?|\b(?:depth|sounding|elevation|height|vertical|z)s?(?: units?)?)"
+    r"(?:\s*[:=]|(?: are)? in)\s*((?:us )?(?:survey )?[a-z]+)",
+    re.IGNORECASE,
 )
 _THREE = "Give each line x, y and the depth, with spaces, commas or semicolons between them."
 
@@ -30,6 +44,7 @@ def parse_xyz(text: str, swap_axes: bool) -> tuple[Floats, str]:
         raise InputError("no line has three numbers", _THREE)
     header = next((x for x in reversed(lines[:first]) if x.strip(" \t,;")), "")
     columns, unit = _columns(header[:1000])
+    unit = unit or _unit_in_title(lines[:first])
     if swap_axes and columns == [0, 1, 2]:
         columns = [1, 0, 2]
     body = _spaced("\n".join([*lines[first:], rest]), lines[first].strip())
@@ -86,13 +101,28 @@ def _with_points(text: str) -> str:
 
 def _columns(header: str) -> tuple[list[int], str]:
     """Where x, y and z stand, going by headings such as "Lat, Lon, Depth (ft)"."""
-    names = re.findall(r"([^\W_]+)(?:_(\w+)|\s*[(\[]([^)\]]*)[)\]])?", header.lower())
+    names = _NAME.findall(header.lower())
     found = [[i for i, x in enumerate(names) if re.fullmatch(axis, x[0])] for axis in _HEADINGS]
     if not all(found):
         return [0, 1, 2], ""
     columns = [places[0] for places in found]
-    unit = "".join(names[columns[2]][1:])
+    unit = _unit(" ".join(names[columns[2]][1:]))
     # In a sentence such as "Points as lat lon depth", only the order of the words counts.
     if re.search(r"[:=]|^\W*#.*\b(as|in|are)\b", header):
         columns = np.argsort(np.argsort(columns)).tolist()
-    return columns, unit if metres_per(unit) else ""
+    return columns, unit
+
+
+def _unit(words: str) -> str:
+    """The unit among the words after a heading. Those that name a level are no unit."""
+    rest = [x for x in re.findall(r"[^\W_]+", words) if not _LEVELS.fullmatch(x)]
+    tails = (" ".join(rest[start:]) for start in range(len(rest)))
+    return next(filter(metres_per, tails), " ".join(rest))
+
+
+def _unit_in_title(lines: list[str]) -> str:
+    """From a line such as "Units: feet" or "Soundings in fathoms"."""
+    for line in lines:
+        if (found := _TITLE.search(line[:300])) and metres_per(found[1]):
+            return found[1]
+    return ""

@@ -19,14 +19,13 @@ from omrat_framework import (
     option,
     warn,
 )
-from omrat_framework.reading import Node, located
+from omrat_framework.reading import Node, located, metres_per
 from omrat_io_layers.columns import DEPTHS
 from omrat_io_layers.kinds import usual_name
 
-_METRES_PER = {"m": 1.0, "dm": 0.1, "cm": 0.01, "ft": 0.3048, "fathoms": 1.8288}
 # Headings that are tried, in this order, in a file that has no plain column of depths.
-_ELEVATIONS = ("elevation", "elevation_m", "elev")
-_OTHERS = ("valdco", "valsou", "sounding", "contour", "z", "z_m")
+_OTHERS = ("water_depth", "elevation", "elev", "valdco", "valsou", "sounding", "contour", "z")
+_UNITS = ("m", "metres", "meters", "dm", "cm", "ft", "feet", "us_ft", "fm", "fathoms")
 _MOST_LEVELS = 100
 _SIGN = 'Set values = "elevation" if the sea is negative, or else values = "depth".'
 
@@ -39,8 +38,8 @@ class DepthSource(gis.Source):
     depth_m: float | None = option(
         None, help="The depth where there is none, such as 0 for land.", unit="m"
     )
-    units: Literal["m", "dm", "cm", "ft", "fathoms"] = option(
-        "m", help="The unit of the file's depths."
+    units: Literal["m", "dm", "cm", "ft", "fathoms"] | None = option(
+        None, help="The unit of the file's depths. Unset: that in their heading, or else metres."
     )
     contours: tuple[float, ...] | None = option(
         None,
@@ -78,8 +77,8 @@ def add_depths(scenario: Scenario, options: Charts, plugins: Plugins) -> Scenari
 
 
 def _vector_depths(scenario: Scenario, options: DepthSource) -> Scenario:
-    (crs, rows, geometries), elevations = _features(options)
-    depths = _depths(rows, elevations, options)
+    crs, rows, geometries = _features(options)
+    depths = _depths(rows, options)
     shapes = np.array(geometries, object)
     drawn = shapely.get_dimensions(shapes) == 2
 
@@ -103,21 +102,25 @@ def _vector_depths(scenario: Scenario, options: DepthSource) -> Scenario:
         return scenario.adding(found, crs=scenario.frame.crs)
 
 
-def _features(options: DepthSource) -> tuple[Any, bool]:
-    """The layer, and whether its column of depths is headed as elevations."""
-    plain = [x for x in DEPTHS["depth_m"] if x not in _ELEVATIONS]
-    layer = options.features({**DEPTHS, "depth_m": plain}, (), "depths")
-    headings = {gis.heading(name) for row in layer.rows[:1] for name in row.value}
-    other = [x for x in (*_ELEVATIONS, *_OTHERS) if x in headings][:1]
-    if "depth_m" in headings or not (other or options.depth_m is None):
-        return layer, False
+def _features(options: DepthSource) -> Any:
+    """The layer, with the likeliest of its columns as depth_m."""
+    layer = options.features({**DEPTHS, "depth_m": ("drval1", *_headings("depth"))}, (), "depths")
+    present = {gis.heading(name) for row in layer.rows[:1] for name in row.value}
+    other = [x for word in _OTHERS for x in _headings(word) if x in present][:1]
+    if "depth_m" in present or not (other or options.depth_m is None):
+        return layer
     required = ["depth_m"] if options.depth_m is None else []
-    layer = options.features({**DEPTHS, "depth_m": other}, required, "depths")
-    return layer, any(x in _ELEVATIONS for x in other)
+    return options.features({**DEPTHS, "depth_m": other or ["z"]}, required, "depths")
 
 
-def _depths(rows: Sequence[gis.Row], elevations: bool, options: DepthSource) -> list[float]:
-    unit = _METRES_PER[options.units]
+def _headings(word: str) -> list[str]:
+    return [word, *(f"{word}_{link}{unit}" for link in ("", "in_") for unit in _UNITS)]
+
+
+def _depths(rows: Sequence[gis.Row], options: DepthSource) -> list[float]:
+    column = rows[0].heading("depth_m") if rows else ""
+    unit = metres_per(options.units or column, among_words=True) or 1.0
+    elevations = column.lower().startswith("elev") and "depth_m" not in options.columns
     limits = {"minimum": -12_000 / unit, "maximum": 12_000 / unit}
     setting = None if options.depth_m is None else options.depth_m / unit
     values = []
