@@ -105,7 +105,7 @@ def test_omrats_line_ends_where_the_leg_does(origin, east):
     # The drift lines to this wall pass before the leg's start. The leg's far end is nearest to it.
     wall = structure("wall", 6000, LENGTH + 1000, 6010, LENGTH + 1000.01)
     (row,) = run(WIDE, wall, distance_from=origin, rose={15: 1}).details["drifting_holes"].rows()
-    distance = (6005 - east) * math.sin(math.radians(15)) + 1000 * math.cos(math.radians(15))
+    distance = math.hypot(6005 - east, 1000)
     assert row["not_repaired"] == close(REPAIR.sf(distance / 1852), rel=1e-3)
 
 

@@ -32,10 +32,11 @@ def test_a_coast_is_reached_from_the_whole_sector():
     assert by_obstacle(coast, rose={45: 1}, rose_sectors=True) == close({"coast": chance}, rel=2e-3)
 
 
+@pytest.mark.parametrize("north", [9000, 21_000], ids=["abreast", "off the end"])
 @pytest.mark.parametrize("hull", [False, True])
-def test_a_far_pile_off_the_end_of_the_leg_takes_the_angle_that_it_fills(hull):
-    pile = Structure("pile", shapely.Point(1500, 21_000).buffer(5))
-    distance = np.hypot(1500, 21_000 - (np.arange(2000) + 0.5) * 18_520 / 2000)
+def test_a_pile_takes_the_angle_that_it_fills(hull, north):
+    pile = Structure("pile", shapely.Point(1500, north).buffer(5))
+    distance = np.hypot(1500, north - (np.arange(2000) + 0.5) * 18_520 / 2000)
     expected = np.mean((10 + 150 * hull) / (2 * np.pi * distance) * REPAIR.sf(distance / 1852))
     found = by_obstacle(scenario(ONE_BLACKOUT, pile), rose_sectors=True, hull=hull)
     assert found == close({"pile": expected}, rel=0.02)

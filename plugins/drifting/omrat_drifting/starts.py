@@ -40,10 +40,14 @@ class Lanes:
     def limits(self, heading: Floats) -> tuple[Floats, Floats]:
         """The least and the greatest x of any start, and the same of y: (headings, 2) each."""
         along, across, x, y = self.turned(heading)
-        xs, ys = self._range(x, along, across), self._range(y, across, along)
-        return tuple(np.column_stack([v[0].min(axis=1), v[1].max(axis=1)]) for v in (xs, ys))  # type: ignore[return-value]
+        ahead, abeam = (
+            np.column_stack([low.min(axis=1), high.max(axis=1)])
+            for low, high in (self.extent(x, along, across), self.extent(y, across, along))
+        )
+        return ahead, abeam
 
-    def _range(self, middle: Floats, per_s: Floats, per_z: Floats) -> Floats:
+    def extent(self, middle: Floats, per_s: Floats, per_z: Floats) -> Floats:
+        """The least and the greatest of `middle + per_s s + per_z z` in each lane."""
         half = np.abs(per_s) * self.length / 2 + np.abs(per_z) * np.ptp(self.sides, axis=1) / 2
         centre = middle + per_z * self.sides.mean(axis=1)
         return np.array([centre - half, centre + half])
@@ -73,21 +77,27 @@ def share_of(offsets: Offsets, rows: Segments, row: Ints, begin: Floats, end: Fl
 
 
 class Starts:
-    """The lanes on some sheets, which lie side by side with `shift` added to their y."""
+    """The lanes on some sheets, which lie side by side with `shift` added to their y.
 
-    def __init__(self, lanes: Lanes, sheets: Ints, heading: Floats, shift: Floats) -> None:
+    Each sheet keeps to its own range of y, `abeam`, since beyond that lies the next sheet.
+    """
+
+    def __init__(
+        self, lanes: Lanes, sheets: Ints, heading: Floats, abeam: Floats, shift: Floats
+    ) -> None:
         self._lanes, self._sheets, self._shift = lanes, sheets, shift
         self._turned = along, across, _, y = lanes.turned(heading)
-        self._sides = lanes._range(y + shift[:, None], across, along)
+        self._sides = lanes.extent(y + shift[:, None], across, along)
+        self._abeam = (abeam + shift[:, None]).T
 
     def sides(self) -> Floats:
         """(2, sheets * lanes): the least and the greatest y of each lane on each sheet."""
-        return self._sides.reshape(2, -1)
+        return np.clip(self._sides, *self._abeam[..., None]).reshape(2, -1)
 
     def even_edges(self, strips: int) -> Floats:
         """The edges of even strips across the lanes of each sheet."""
         low, high = self._sides[0].min(axis=1), self._sides[1].max(axis=1)
-        return np.linspace(low, high, strips + 1).ravel()
+        return np.clip(np.linspace(low, high, strips + 1), *self._abeam).ravel()
 
     def knots(self) -> Floats:
         """The y of the knots at both ends of each lane, where the traffic changes quickly."""

@@ -67,7 +67,9 @@ class Sweep:
             seen = [self._plan.silhouettes[x] for x in self.sheets.silhouette[each.sheets]]
             only, widen = [x.in_the_way for x in seen], np.array([x.widen for x in seen])
             for some, view, shift in self.chart.views(windows, only, widen) if seen else ():
-                starts = Starts(self.lanes, each.sheets[some], heading[some], shift)
+                starts = Starts(
+                    self.lanes, each.sheets[some], heading[some], each.abeam[some], shift
+                )
                 if casts := self._scan(each, view, starts, len(some) / len(windows)):
                     yield joined([(found, final) for (found, _), final in casts])
 
@@ -155,8 +157,10 @@ class Sweep:
         first, last = self._line_ends[lane].T
         crossing, abreast = (along * z - y) / across, along * x - across * y  # down the lane
         passes = (first <= crossing) & (crossing <= last)
-        start = along * np.where(passes, crossing, np.clip(abreast, first, last)) + across * z
-        return np.where(np.abs(across) > _NEARLY_ALONG, np.maximum(x - start, 0), np.nan)
+        down = np.where(passes, crossing, np.clip(abreast, first, last))
+        ahead, abeam = x - (along * down + across * z), y - (along * z - across * down)
+        distance = np.where(passes, np.maximum(ahead, 0), np.hypot(ahead, abeam))
+        return np.where(np.abs(across) > _NEARLY_ALONG, distance, np.nan)
 
     def _weigh(self, found: Found, lines: int, rescuing: Rescuing | None) -> tuple[Cast, Floats]:
         """Integrate the hits. Each line's totals are its anchorings, and for each repair curve its
