@@ -200,7 +200,7 @@ def legend(layer):
 
 
 def legend_of_raster(layer):
-    return [label for label, _ in project.mapLayer(layer).legendSymbologyItems()]
+    return [label for label, _ in project.mapLayer(layer).renderer().legendSymbologyItems()]
 
 
 def picture(path, around, size=(1000, 900), scale=1.3):

@@ -143,7 +143,7 @@ def test_a_second_run_replaces_the_layers_and_a_failed_one_keeps_them(qgis, fold
     def worst(leg_layer):
         return max(qgis.drawn(leg_layer, "accidents"))[0]
 
-    first = qgis.run("run_study", study(folder, SETTINGS="variants.gone.title = 'Only once'"))
+    first = qgis.run("run_study", study(folder, SETTINGS="variants.gone.causation.table = 'fujii'"))
     own = qgis.open_layer(f"{first['RESULTS']}|layername=legs", "Mine")
     before, tree = worst(own), qgis.tree()
     failed = qgis.run("run_study", study(folder, SETTINGS="models.drifting.ancor_probability=1"))

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 # Warm colours show where ships strike, and green ones the traffic that the accidents come from.
 _HEAT = ("250,205,100", "252,165,80", "237,105,60", "188,44,80", "96,16,100")
 _GREENS = ("173,215,160", "110,190,140", "50,150,120", "10,105,95", "5,55,55")
+# Areas lie under the rest, so they grow denser but never dark.
+_COLOURS = {"stretches": _HEAT, "areas": (_GREENS[2],) * len(_GREENS)}
 _GREY = "160,160,160"
 _WATER = ((5, "140,185,220"), (10, "170,205,232"), (20, "200,224,241"), (math.inf, "229,240,249"))
 
@@ -34,9 +36,8 @@ def graded(layer: str, accidents: ArrayLike) -> str:
     highest = float(np.max(accidents, initial=0)) or 1e-3
     top = math.floor(math.log10(highest))
     # Outlines range over many powers of ten, and legs and waypoints over few.
-    digits, colours = ((1,), _HEAT) if layer == "stretches" else ((3, 1), _GREENS)
-    if layer == "areas":  # they lie under the rest, so they grow denser but never dark
-        colours = (_GREENS[2],) * len(_GREENS)
+    digits = (1,) if layer == "stretches" else (3, 1)
+    colours = _COLOURS.get(layer, _GREENS)
     steps = [f"{digit}e{power}" for power in range(top, top - 5, -1) for digit in digits]
     lows = [step for step in steps if float(step) <= highest][: len(colours) - 1]
     rules: list[Rule] = []

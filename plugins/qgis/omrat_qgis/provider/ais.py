@@ -112,14 +112,13 @@ class TrafficFromAis(Tool):
         if "area_traffic" in layers:
             fill = {"color": "110,190,140,60", "outline_style": "no"}
             layers["area_traffic"].renderer().setSymbol(QgsFillSymbol.createSimple(fill))
-        project.add(
-            into, project.new_group(into.layerTreeRoot(), "Traffic from AIS"), layers.values()
-        )
+        group = project.new_group(into.layerTreeRoot(), "Traffic from AIS")
+        project.add(into, group, layers.values(), self.folder)
         if _ROUTES in self.written:
             routes = QgsVectorLayer(str(self.folder / _ROUTES), "Proposed routes, to edit", "ogr")
             _draw_legs(routes)
             group = project.new_group(into.layerTreeRoot(), "Routes from AIS")
-            project.add(into, group, [routes])
+            project.add(into, group, [routes], self.folder)
             group.setItemVisibilityChecked(False)  # the legs are in the same place
 
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 import shutil
-import tempfile
-import time
+from itertools import count
 from pathlib import Path
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsMapLayer,
     QgsProcessing,
     QgsProcessingContext,
@@ -101,8 +101,8 @@ class RunLayers(Run):
 
     def work(self, values: Values, context: QgsProcessingContext) -> Values:
         # A new folder each time, since the user may have built on the study of an earlier run.
-        stamp = time.strftime("inputs-%Y%m%d-%H%M%S-")
-        self.inputs = Path(tempfile.mkdtemp(prefix=stamp, dir=self.folder))
+        self.inputs = next(x for n in count(1) if not (x := self.folder / f"inputs.{n}").exists())
+        self.inputs.mkdir()
         study = self.inputs / "study.toml"
         try:
             study.write_text(self._study(values, context), encoding="utf-8")
@@ -117,7 +117,7 @@ class RunLayers(Run):
             if values.get(name.upper()) in (None, ""):
                 return None
             if (source := self.parameterAsSource(values, name.upper(), context)) is None:
-                return None
+                raise QgsProcessingException(self.invalidSourceError(values, name.upper()))
             return Path(export(source, self.inputs, context, self.feedback, table=table).name)
 
         def copies(name: str, options: Values) -> list[Values]:
@@ -134,11 +134,11 @@ class RunLayers(Run):
         if land := copy("land"):
             depths.append({"path": land, "depth_m": 0})
         sizes = {x: self.parameterAsDouble(values, x.upper(), context) or None for x in _SIZES}
-        scenario = {
+        scenario = {  # with dotted keys, to which the user's own lines can add options
             "path": base,
-            "legs": legs,
-            **{name: copy(name, table=True) for name in (*_TABLES, *_RARE_TABLES)},
-            "area_traffic": copy("area_traffic"),
+            "legs.path": legs,
+            **{f"{name}.path": copy(name, table=True) for name in (*_TABLES, *_RARE_TABLES)},
+            "area_traffic.path": copy("area_traffic"),
             "depths": depths,
             "structures": copies("STRUCTURES", sizes),
         }
@@ -160,7 +160,9 @@ class RunLayers(Run):
             raise QgsProcessingException(
                 f"The layer {layer.name()} is not a grid in a file. Export it as a GeoTIFF."
             )
-        return {"path": path, "crs": layer.crs().toWkt() or None}
+        variable = re.fullmatch(r"NETCDF:.+:(\w+)", layer.source(), re.IGNORECASE)
+        crs = layer.crs().toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
+        return {"path": path, "crs": crs or None, "variable": variable and variable[1]}
 
 
 def _toml(value: object) -> str:
