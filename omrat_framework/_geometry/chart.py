@@ -53,9 +53,10 @@ class Chart:
         self._owner = part_owner[ring_part]
         self._siblings = np.bincount(self._owner, minlength=len(self.obstacles))
         points, ring = shapely.get_coordinates(rings, return_index=True)
-        self._x, self._y = points.T.copy()
-        self._first = np.searchsorted(ring, np.arange(len(rings) + 1))
         box = shapely.bounds(rings).reshape(-1, 4)
+        del parts, rings  # two copies of the whole chart
+        self._x, self._y = points.T.copy()
+        self._first = np.searchsorted(ring, np.arange(len(box) + 1))
         self._centre, self._half = (box[:, :2] + box[:, 2:]) / 2, (box[:, 2:] - box[:, :2]) / 2
         steps = np.hypot(np.diff(self._x), np.diff(self._y)) * (np.diff(ring) == 0)
         along = np.concatenate([[0.0], np.cumsum(steps)])[: len(ring)]
