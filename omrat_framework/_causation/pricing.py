@@ -12,7 +12,7 @@ from omrat_framework._base.errors import InputError
 from omrat_framework._base.frozen import Flags, Floats
 from omrat_framework._base.notices import warn
 from omrat_framework._base.options import plain
-from omrat_framework._causation.rules import BY_NAME, Causation, Rule, flattened
+from omrat_framework._causation.rules import BY_NAME, CARRIED, Causation, Rule, flattened
 from omrat_framework._causation.zones import WHOLE, Pieces, Zones
 from omrat_framework._contract.blocks import Block, TrafficKey
 from omrat_framework._contract.records import Kind
@@ -151,7 +151,9 @@ class Pricing:
         scenario = self._scenario
         for rule in self._causation.rules:
             adjustment, owner = rule.adjustment, f"adjustment {rule.adjustment.name!r}"
-            adjustment.report_misses(scenario, owner, each_name=rule.table != BY_NAME)
+            # OMRAT and IWRAP save their divisors for ferries whether there are any or not.
+            if (rule.table, adjustment.name) != (CARRIED, "passenger"):
+                adjustment.report_misses(scenario, owner, each_name=rule.table != BY_NAME)
             if not adjustment.area or self._used[id(rule)].total():
                 continue
             waters = [

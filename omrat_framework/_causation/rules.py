@@ -18,6 +18,7 @@ from omrat_framework._reading.text import read_toml
 
 DEFAULT_TABLE = "iala"
 BY_NAME = "chosen by name"  # where a published adjustment is said to come from
+CARRIED = "scenario file"  # the name of the table that a scenario file carries
 _MAX_DEPTH = 20
 
 
@@ -118,7 +119,7 @@ def resolve_causation(carried: Node, layers: Sequence[Node], plugins: Plugins) -
         values.pop("tables", None)
         values["adjustments"] = [x.value for x in entries if not isinstance(x.value, str)]
         if any(values.values()):
-            own = {"name": "scenario file", "source": Path(carried.file).name or "The scenario"}
+            own = {"name": CARRIED, "source": Path(carried.file).name or "The scenario"}
             node = Node(own | values, carried.file, carried.place, carried.folder)
             chain.insert(0, _Loaded(configure(CausationTable, node), node, False))
     rules = [rule for loaded in reversed(chain) for rule in resolver.rules(loaded)]
