@@ -33,10 +33,10 @@ def wrote(path: Path) -> bool:
         return False
     if SEAL in project:
         return bool(project[SEAL] == sealed(project)[SEAL])
-    return from_first_release(project) and path.read_bytes() == json.dumps(project).encode()
+    return _from_first_release(project) and path.read_bytes() == json.dumps(project).encode()
 
 
-def from_first_release(project: dict[str, Any]) -> bool:
+def _from_first_release(project: dict[str, Any]) -> bool:
     """That release left no mark, so its projects are known by their keys and their order."""
     pc = project.get("pc")
     return (

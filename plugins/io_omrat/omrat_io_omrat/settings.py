@@ -9,7 +9,6 @@ import numpy as np
 
 from omrat_framework import Leg, warn
 from omrat_framework.reading import Node, located, parse_formula
-from omrat_io_omrat.seal import from_first_release
 from omrat_io_omrat.spills import read_spills
 from omrat_io_omrat.steps import read_steps
 from omrat_io_omrat.traffic import Categories
@@ -62,7 +61,7 @@ def read_settings(project: Node, categories: Categories, legs: Sequence[Leg]) ->
             "To choose, set models.drifting.distance_from.",
         )
     settings = {
-        "causation": _causation(pc, recent, from_first_release(project.value)),
+        "causation": _causation(pc, recent),
         "models": {model: options for model, options in models.items() if options},
         "steps": read_steps(project, categories),
         "spills": read_spills(project.get("consequence")),
@@ -105,7 +104,7 @@ def _squat(pc: Node, model: str, recent: bool) -> dict[str, Any]:
     return {"squat": switch.flag(True)} if recent or not switch.blank else {}
 
 
-def _causation(pc: Node, recent: bool, first_release: bool) -> dict[str, Any]:
+def _causation(pc: Node, recent: bool) -> dict[str, Any]:
     factors = {}
     for kind, keys in FACTORS.items():
         given = [
@@ -121,7 +120,7 @@ def _causation(pc: Node, recent: bool, first_release: bool) -> dict[str, Any]:
                 {"name": key, "multiply_by": multiplier, "kinds": [f"drifting_{accident}"]}
             )
     for key, group in REDUCTIONS.items():
-        if (divisor := _divisor(pc.get(key), recent, first_release)) != 1:
+        if (divisor := _divisor(pc.get(key), recent)) != 1:
             adjustments.append({"name": "passenger", "divide_by": divisor, "ship_types": [group]})
     causation: dict[str, Any] = {"factors": factors} if factors else {}
     if adjustments or not all(pc.get(key).blank for key in REDUCTIONS):
@@ -129,15 +128,15 @@ def _causation(pc: Node, recent: bool, first_release: bool) -> dict[str, Any]:
     return causation
 
 
-def _divisor(node: Node, recent: bool, first_release: bool) -> float:
+def _divisor(node: Node, recent: bool) -> float:
     if node.blank:
         return _USUAL_DIVISOR if recent else 1
     if str(node.value).strip().lower() not in ("true", "false"):
         return node.number(minimum=0) or 1
     if not node.flag():
         return 1
-    # Our first release wrote true for the usual divisor.
-    divisor = _USUAL_DIVISOR if first_release else 1
+    # Our first release wrote true for the usual divisor, in files that state no version.
+    divisor = 1 if recent else _USUAL_DIVISOR
     warn(
         f"Divisors that are written as true were read as {divisor}. OMRAT takes them as 1",
         node.place,
