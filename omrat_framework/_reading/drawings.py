@@ -1,6 +1,7 @@
 """What a CAD drawing shows, apart from its labels and its title block."""
 
 import math
+import re
 from fnmatch import fnmatchcase
 
 import numpy as np
@@ -12,6 +13,7 @@ from omrat_framework._base.node import folded
 from omrat_framework._base.notices import warn
 from omrat_framework._reading.gdal import Records
 
+_NOTE = re.compile("Leader|Dimension")
 _ROUND = 0.99  # of the area of the circle round it; a polygon of 26 sides has that
 
 
@@ -19,6 +21,7 @@ def from_drawing(drawing: Records, file: str, layer: str | None, usual: str) -> 
     """The entities of a DXF file on the CAD layers that `layer` names, or on all."""
     cells = drawing.columns
     model = [index for index, paper in enumerate(cells["PaperSpace"]) if not paper]
+    model = [i for i in model if not _NOTE.search(cells["SubClasses"][i] or "")]
     labels = [i for i in model if cells["Text"][i] and _is_text(drawing, i)]
     # A drawing that has nothing but text marks its places with that.
     shown = sorted(set(model) - set(labels)) or labels
@@ -50,14 +53,32 @@ def _as_structures(found: Records) -> Records:
     """Circles become points with a diameter, since they may be symbols. Outlines become areas."""
     diameters = [_diameter(geometry) for geometry in found.geometries]
     shapes = []
-    for geometry, diameter in zip(found.geometries, diameters, strict=True):
-        if diameter:
+    for index, geometry in enumerate(found.geometries):
+        if parts := _symbol(geometry):
+            diameters[index] = min(filter(None, map(_diameter, parts)), default=diameters[index])
+        if parts or diameters[index]:
             geometry = shapely.minimum_bounding_circle(geometry).centroid
         elif isinstance(geometry, shapely.LineString) and geometry.is_ring:
             geometry = shapely.Polygon(geometry)
         shapes.append(geometry)
     sizes = {"diameter": diameters} if any(diameters) else {}
-    return found._replace(columns=found.columns | sizes, geometries=shapes)
+    # A turbine may be drawn as a point and circles round it, of which the least is its foot.
+    places: dict[object, int] = {}
+    for index in sorted(range(len(shapes)), key=lambda i: diameters[i] or math.inf):
+        point = isinstance(shape := shapes[index], shapely.Point)
+        places.setdefault((round(shape.x, 1), round(shape.y, 1)) if point else index, index)
+    found = found._replace(columns=found.columns | sizes, geometries=shapes)
+    return found.take(sorted(places.values()))
+
+
+def _symbol(geometry: BaseGeometry | None) -> list[BaseGeometry]:
+    """The parts of a block that has only circles round its centre and strokes through it."""
+    if len(parts := list(shapely.get_parts(geometry))) < 2:
+        return []
+    circle = shapely.minimum_bounding_circle(geometry)
+    centre, near = circle.centroid, 0.02 * shapely.minimum_bounding_radius(geometry)
+    marks = [x.centroid if _diameter(x) else x for x in parts]
+    return parts if all(not x.area and x.distance(centre) < near for x in marks) else []
 
 
 def _diameter(geometry: BaseGeometry | None) -> float | None:

@@ -11,10 +11,12 @@ import pyproj
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from omrat_framework._base.errors import located, shown
+from omrat_framework._base.errors import InputError, located
 from omrat_framework._base.notices import warn
+from omrat_framework._reading.angles import MARKS, read_angle, split_position
 from omrat_framework._reading.cells import Columns, Row, heading, is_blank
 from omrat_framework._reading.edges import known_crs
+from omrat_framework._reading.lengths import metres_per
 from omrat_framework._reading.wkt import parse_area
 
 PLACES: Columns = {
@@ -27,30 +29,34 @@ PLACES: Columns = {
 # These words name an axis in any heading, and the short ones only beside a unit or a CRS.
 _PLAIN = {"easting": "x", "eastings": "x", "northing": "y", "northings": "y"}
 _PLAIN |= {"longitude": "lon", "latitude": "lat"}
+_PLAIN |= {"rechtswert": "x", "hochwert": "y"}
 _SHORT = {"x": "x", "east": "x", "y": "y", "north": "y"}
 _SHORT |= {"lon": "lon", "long": "lon", "lng": "lon", "lat": "lat"}
 _SHORT |= dict.fromkeys(("wkt", "geometry", "geom"), "wkt")
 _DATUM = r"ed|ed\d\d|nad|nad\d\d|osgb\d*|tokyo|pulkovo|agd\d*|sad\d*|dhdn|rt90|kkj"
 _BESIDE = re.compile(
-    r"m|met(er|re)s?|ft|feet|deg(rees?)?|min(utes?)?|sec(onds?)?|dec(imal)?|d+m*s*|[nsew]"
+    r"k?m|met(er|re)s?|ft|feet|deg(rees?)?|min(utes?)?|sec(onds?)?|dec(imal)?|d+m*s*|[nsew]"
     r"|coord\w*|pos(ition)?|point|utm\w*|zone|wgs\d*|etrs\d*|euref\d*|epsg\d*|\d+[a-z]?|" + _DATUM
 )
-_ANGLE = re.compile(
-    r"(?P<before>[NSEW]|[+-])?\s*(?P<deg>\d{1,3}(\.\d*)?)"
-    r"([\s:_-]+(?P<min>\d{1,2}(\.\d*)?)([\s:_-]+(?P<sec>\d{1,2}(\.\d*)?))?)?\s*(?P<after>[NSEW])?"
-)
-_MARKS = re.compile("[°º˚'\"`\u00b4\u2018\u2019\u201c\u201d\u2032\u2033]|DEG")
 _HEMISPHERE = re.compile(r"(^|_)(n_?s|e_?w|hem\w*|dir\w*)($|_)")
+_JOINED = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=^[XYxy])(?=(?i:coord))")  # EastingUTM, XCOORD
+_OLD_DATUM = re.compile(r"\b(ED ?(19)?50|NAD ?(19)?27|OSGB ?(19)?36|European Datum)\b", re.I)
+_POSITION = re.compile(r"(position|coordinates|location|lat\w*_lon\w*|lon\w*_lat\w*)(_wgs_?84)?")
+# What marks the columns of the two ends of a line, as in "Start lat" and "lat2".
+_ENDS = (
+    re.compile(r"^(start|from)_|_(start|from)$|(?<=[a-z])_?1$"),
+    re.compile(r"^(end|to)_|_(end|to)$|(?<=[a-z])_?2$"),
+)
 _AGREE = 50.0  # metres between two sets of coordinates that are the same place
 
 
 @lru_cache(maxsize=1024)
 def _axis(name: str) -> str | None:
-    words = heading(name).split("_")
+    words = heading(_JOINED.sub("_", name)).split("_")
     if plain := [_PLAIN[word] for word in words if word in _PLAIN]:
         return plain[0] if len(plain) == 1 else None
-    if words[0] in ("e", "n") and re.fullmatch(r"m|utm\w*", "".join(words[1:2])):
-        return "x" if words[0] == "e" else "y"
+    if bare := re.match(r"([en])_(m|utm[^_]*)(_|$)|(m|utm[^_]*)_([en])$", "_".join(words)):
+        return "x" if "e" in bare.group(1, 5) else "y"
     rest = [word for word in words if not _BESIDE.fullmatch(word)]
     return _SHORT.get(rest[0]) if len(rest) == 1 else None
 
@@ -67,6 +73,10 @@ def read_places(
 
     Of two sets of coordinates, that which suits `crs` is read, and checked against the other.
     """
+    if not renamed.keys() & PLACES.keys() and (ends := _ends(rows)):
+        (implied, starts), (_, stops) = (read_places(end, crs, {}) for end in ends)
+        lines = zip(starts, stops, strict=True)
+        return implied, [a and b and shapely.LineString([a, b]) for a, b in lines]
     found: dict[str, list[str]] = {}
     for name in dict.fromkeys(name for row in rows for name in row.value):
         if (axis := axis_of(name)) and not _HEMISPHERE.search(heading(name)) and _cells(rows, name):
@@ -79,6 +89,12 @@ def read_places(
     rest = [row for row, geometry in zip(rows, drawn, strict=True) if geometry is None]
     if not rest:
         return "", drawn
+    if not pairs and (respelt := _respelt(rows)):
+        return read_places(respelt, crs, renamed)
+    if not pairs and any(re.fullmatch(r"-?\d+[.,]?\d+", name) for name in rows[0].value):
+        raise InputError(
+            "it has no row of headings", "Add one at the top, such as id, lon, lat or id, x, y."
+        )
     if not pairs:
         raise rest[0].error(
             "there is no geometry",
@@ -89,7 +105,11 @@ def read_places(
     names = [_columns(axis, found[axis], rest) for axis in pairs[0]]
     if degrees:
         names = [names[0] + _hemisphere(rest, {"E", "W"}), names[1] + _hemisphere(rest, {"N", "S"})]
+    while len(rest) > 1 and _is_note(rest[-1], names):
+        rest.pop()
     points = np.array([_point(row, names, degrees) for row in rest])
+    if known is not None and projected:
+        points *= _scale(rest[0], names[0][0], points, known)
     if known is not None and projected and pairs == [("x", "y"), ("lon", "lat")]:
         _compare(rest, points, known, [found["lon"][:1], found["lat"][:1]])
     if degrees and len(rest) > 1 and not (points % 1).any():
@@ -100,8 +120,80 @@ def read_places(
         )
     made = iter(shapely.points(points))
     words = "_".join(heading(name) for axis in names for name in axis).split("_")
-    wgs84 = degrees and len(rest) == len(rows) and not any(re.fullmatch(_DATUM, x) for x in words)
-    return "EPSG:4326" if wgs84 else "", [next(made) if x is None else x for x in drawn]
+    wgs84 = degrees and not any(drawn) and not any(re.fullmatch(_DATUM, x) for x in words)
+    if wgs84 and not crs:
+        _check_title(rows[0])
+    return "EPSG:4326" if wgs84 else "", [next(made, None) if x is None else x for x in drawn]
+
+
+def _with(row: Row, cells: dict[str, Any]) -> Row:
+    copy = Row(cells, row.file, row.place)
+    copy.decimal, copy._header = row.decimal, row._header
+    return copy
+
+
+def _ends(rows: Sequence[Row]) -> list[list[Row]]:
+    """For a table with a line in each row, a table of its starts and one of its ends."""
+    names = list(rows[0].value) if rows else []
+    start, end = (
+        {x: bare for x in names if (bare := mark.sub("", heading(x))) != heading(x) and _axis(bare)}
+        for mark in _ENDS
+    )
+    start = start or {x: x for x in names if x not in end and axis_of(x)}
+    if min(len(start), len(end)) < 2 or "wkt" in map(axis_of, names):
+        return []
+    return [
+        [_with(row, {bare: row.value.get(x) for x, bare in own.items()}) for row in rows]
+        for own in (start, end)
+    ]
+
+
+def _respelt(rows: Sequence[Row]) -> list[Row]:
+    """With two columns of coordinates, from one that has both, or from a bare E and N."""
+    names = {heading(name): name for name in rows[0].value}
+    if "e" in names and "n" in names:
+        return [
+            _with(x, {"x": x.value.get(names["e"]), "y": x.value.get(names["n"])}) for x in rows
+        ]
+    for name in (name for plain, name in names.items() if _POSITION.fullmatch(plain)):
+        return [_with(row, dict(split_position(row[name], name))) for row in rows]
+    return []
+
+
+def _is_note(row: Row, names: Sequence[list[str]]) -> bool:
+    """Whether a row at the foot of a table is a remark or a total."""
+    cells = [x for x in row.value.values() if not is_blank(x)]
+    if not (cells and isinstance(cells[0], str)) or not all(row.get(x[0]).blank for x in names):
+        return False
+    return len(cells) == 1 or cells[0].lower().startswith(("total", "sum"))
+
+
+def _scale(row: Row, column: str, points: Any, crs: pyproj.CRS) -> float:
+    """What brings the coordinates from the unit in their heading to that of a projected CRS."""
+    written, unit = row.heading(column), crs.axis_info[0]
+    if axis_of(written) == "lon" and (np.abs(points) <= 360).all():
+        raise InputError(
+            "it has longitudes and latitudes, but crs is a projected CRS", "Leave out crs."
+        )
+    scale = (metres_per(written, among_words=True) or 0) / unit.unit_conversion_factor
+    if scale == 1000:
+        return scale
+    if scale and abs(scale - 1) > 1e-3:
+        raise InputError(
+            f"the heading {written!r} has another unit than crs, which is in {unit.unit_name}",
+            "Set crs to the CRS that has the file's unit.",
+        )
+    return 1
+
+
+def _check_title(row: Row) -> None:
+    title = row._header.title
+    if (datum := _OLD_DATUM.search(title)) and not re.search("WGS|ETRS", title, re.I):
+        warn(
+            "Positions were read as WGS84, although the title names an older datum",
+            f"{Path(row.file).name} ({datum[0]})",
+            'Set crs, such as "EPSG:4230" for ED50.',
+        )
 
 
 def _cells(rows: Sequence[Row], name: str) -> list[Any]:
@@ -133,9 +225,9 @@ def _columns(axis: str, names: list[str], rows: Sequence[Row]) -> list[str]:
         return [axis]
     if len(names) > 1 and axis in ("lon", "lat"):  # perhaps the same angles in two notations
         sides = "EW" if axis == "lon" else "NS"
-        angles = [[_angle(row, [name], sides) for name in names] for row in rows]
+        angles = [[read_angle(row, [name], sides) for name in names] for row in rows]
         if np.ptp(angles, axis=1).max() * 111_000 <= _AGREE:
-            return [min(names, key=lambda name: bool(_MARKS.search(rows[0][name].text())))]
+            return [min(names, key=lambda name: bool(MARKS.search(rows[0][name].text())))]
     if len(names) > 1:
         raise rows[0].error(
             f"the columns {' and '.join(map(repr, names))} both mean {axis}",
@@ -145,37 +237,11 @@ def _columns(axis: str, names: list[str], rows: Sequence[Row]) -> list[str]:
 
 
 def _point(row: Row, names: Sequence[list[str]], degrees: bool) -> tuple[float, float]:
+    if all(row.get(axis[0]).blank for axis in names):
+        raise row.error("this row has no position", "Give it one, or remove the row.")
     if degrees:
-        return _angle(row, names[0], "EW"), _angle(row, names[1], "NS")
+        return read_angle(row, names[0], "EW"), read_angle(row, names[1], "NS")
     return row[names[0][0]].number(), row[names[1][0]].number()
-
-
-def _angle(row: Row, names: list[str], sides: str) -> float:
-    """Degrees from a number, or from text such as 56° 52.548' N. `sides` are + and -."""
-    cell = row[names[0]]
-    headed = set(heading(names[0]).upper().split("_")) & set(sides) == {sides[1]}
-    if len(names) == 1 and not isinstance(cell.value, str):
-        return -abs(cell.number()) if headed else cell.number()
-    written = " ".join(row.get(name).text("") for name in names)
-    text = written.upper().replace("\N{MINUS SIGN}", "-").replace(",", ".").replace("Ø", "E")
-    if not (parts := _ANGLE.fullmatch(" ".join(_MARKS.sub(" ", text).split()))):
-        if re.fullmatch(r"[+-]?[\d.]+(E[+-]?\d+)?", text):
-            return cell.number()
-    else:
-        numbers = [float(x) for x in parts.group("deg", "min", "sec") if x]
-        signs = [x for x in parts.group("before", "after") if x]
-        if signs and signs[0] not in f"+-{sides}":
-            raise cell.error(
-                f"{shown(written)} lies along the other axis",
-                "Swap the headings, or name the right ones in columns.lon and columns.lat.",
-            )
-        if len(signs) < 2 and not any(x % 1 for x in numbers[:-1]) and max([0, *numbers[1:]]) <= 60:
-            size = sum(number / 60**place for place, number in enumerate(numbers))
-            return -size if (signs[0] in f"-{sides[1]}" if signs else headed) else size
-    raise cell.error(
-        f"{shown(written)} is not a position in degrees",
-        "Write it as 56.8758, as 56° 52.548' N or as 56° 52' 32.9\" N.",
-    )
 
 
 def _compare(rows: Sequence[Row], points: Any, crs: pyproj.CRS, names: Sequence[list[str]]) -> None:

@@ -22,6 +22,7 @@ from omrat_framework._reading.cells import (
     known_names,
     match_columns,
 )
+from omrat_framework._reading.headings import join_angles, read_headings
 from omrat_framework._reading.places import axis_of
 from omrat_framework._reading.sheets import (
     HEADER_WITHIN,
@@ -35,7 +36,6 @@ from omrat_framework._reading.sheets import (
 from omrat_framework._reading.text import MAX_BYTES, read_text
 
 TABLES = (".csv", ".tsv", ".txt", *SPREADSHEETS)
-_UNIT = re.compile(r"[(\[]?(m|km|ft|t|s|kn|kts?|knots|deg|degrees|°|-|%)[)\]]?", re.IGNORECASE)
 _AMOUNTS = ("count", "ships_present", "share", "weight")
 
 
@@ -65,10 +65,7 @@ def read_table(
         if not lines:
             raise InputError("there are no rows", "Check that it is the file you meant.")
         top = max(range(min(len(lines), HEADER_WITHIN)), key=lambda index: score(lines[index][1]))
-        written = ["" if cell is None else str(cell) for cell in lines[top][1]]
-        below = lines[top + 1][1] if top + 1 < len(lines) else []
-        if units := _units(below):
-            written = [_with_unit(x, units.get(index, "")) for index, x in enumerate(written)]
+        written, first = read_headings(lines, top)
         with located(path, f"line {lines[top][0]}"):
             header = match_columns(written, columns, renamed, required)
             for name, times in Counter(header).items() if "lon" in columns else ():
@@ -76,10 +73,12 @@ def read_table(
                     raise InputError(f"there are two columns {name!r}", "Rename or remove one.")
     body = [
         (number, row)
-        for number, row in lines[top + (2 if units else 1) :]
+        for number, row in lines[first:]
         if row != lines[top][1]
         and not (str(row[0]).startswith("#") and all(map(is_blank, row[1:])))
     ]
+    if "lon" in columns:
+        join_angles(written, body)
     if decimal == "auto":
         cells = (
             cell
@@ -88,7 +87,8 @@ def read_table(
             if name in columns and name not in ("id", "leg", "name")
         )
         decimal = decimal_mark(cells, "auto" if usual == "auto" else "point")
-    rows, said = [], Header.of(written, header, renamed)
+    title = " ".join(str(x) for _, row in lines[:top] for x in row if not is_blank(x))
+    rows, said = [], Header.of(written, header, renamed, title)
     for number, cells_of_row in body:
         row = Row(
             {k: v for k, v in zip(header, cells_of_row, strict=False) if k},
@@ -113,17 +113,6 @@ def read_table(
     return rows
 
 
-def _units(row: list[Any]) -> dict[int, str]:
-    """The cells by their position, if the row has nothing but units for the headings above."""
-    cells = {index: str(x).strip() for index, x in enumerate(row) if not is_blank(x)}
-    return cells if cells and all(map(_UNIT.fullmatch, cells.values())) else {}
-
-
-def _with_unit(name: str, unit: str) -> str:
-    said = not heading(unit) or heading(name).endswith(f"_{heading(unit)}")
-    return name if said else f"{name} {unit}"
-
-
 def _csv(path: Path, score: Any) -> tuple[Lines, str]:
     text = read_text(path)
     if text.count("\n") > MAX_ROWS:
@@ -139,6 +128,8 @@ def _csv(path: Path, score: Any) -> tuple[Lines, str]:
         return max((score(row), len(row)) for row in islice(reader(delimiter), 2 * HEADER_WITHIN))
 
     delimiter = max(",;\t|", key=merit)
+    if merit(delimiter)[0] == 0 < merit(" ")[0] and not re.search("[,;\t|]", text[:10_000]):
+        delimiter = " "
     rows = reader(delimiter)
     lines = [(rows.line_num, row) for row in rows]
     if text.count('"') % 2 and any("\n" in cell for cell in lines[-1][1]):

@@ -1,5 +1,7 @@
 """The layers that are meant, in a vector file that may have several."""
 
+import tempfile
+import zipfile
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
@@ -10,19 +12,25 @@ from omrat_framework._base.errors import InputError, suggest
 from omrat_framework._base.node import Node, folded
 from omrat_framework._reading.drawings import from_drawing
 from omrat_framework._reading.gdal import Records, list_layers, opened, read_records
-from omrat_framework._reading.text import read_text
+from omrat_framework._reading.text import MAX_BYTES, read_text
 
 
 def read_vector(path: Path, layer: str | None, usual: str) -> Records:
     """The layers that `layer` names, or else the one called `usual`, or the only one."""
     suffix = path.suffix.lower()
-    if suffix == ".rtz":
+    if suffix == ".dwg":
+        raise InputError("DWG drawings cannot be read", "Save it as DXF.")
+    if suffix == ".rtz" or (suffix == ".xml" and "cirm.org/RTZ" in read_text(path)[:2000]):
         return _route_plan(path)
     source = opened(path)
     if isinstance(source, bytes):
         return read_records(source, 0)
     if suffix == ".dxf":
         return from_drawing(read_records(source, 0), path.name, layer, usual)
+    if layer and suffix in (".kml", ".kmz") and (folders := _folders(path, layer)):
+        with tempfile.TemporaryDirectory() as scratch:
+            (copy := Path(scratch, f"{path.stem}.kml")).write_bytes(folders)
+            return read_vector(copy, None, usual)
     names = {index: x for index, x in enumerate(list_layers(source)) if x != "layer_styles"}
 
     def read(index: int) -> Records:
@@ -49,6 +57,33 @@ def read_vector(path: Path, layer: str | None, usual: str) -> Records:
         return _joined(parts)
     problem = f"there is no layer {layer!r}" if layer else f"it has {len(names)} layers"
     raise InputError(problem, f"Name one in layer. {suggest(layer or usual, names.values())}")
+
+
+def _folders(path: Path, layer: str) -> bytes | None:
+    """A KML file cut down to some folders, if they hold others. GDAL loses what holds what."""
+    from xml.etree.ElementTree import tostring
+
+    from defusedxml.ElementTree import ParseError, fromstring
+
+    try:
+        if path.suffix.lower() == ".kml":
+            root = fromstring(read_text(path).lstrip())
+        else:
+            with zipfile.ZipFile(path) as archive:
+                main = next(x for x in archive.namelist() if x.lower().endswith(".kml"))
+                with archive.open(main) as file:
+                    root = fromstring(file.read(MAX_BYTES))
+    except (ParseError, ValueError, StopIteration, zipfile.BadZipFile):
+        return None  # GDAL will say what is wrong
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    names = {x: folded(x.findtext("name", "")) for x in root.iter("Folder")}
+    named = [x for x, name in names.items() if name == folded(layer)]
+    named = named or [x for x, name in names.items() if fnmatchcase(name, folded(layer))]
+    if not (inner := {x for folder in named for x in folder.iterfind(".//Folder")}):
+        return None
+    kept = [*root.iter("Schema"), *(x for x in named if x not in inner)]
+    return b"<kml><Document>%s</Document></kml>" % b"".join(map(tostring, kept))
 
 
 def _joined(parts: list[tuple[str, Records]]) -> Records:

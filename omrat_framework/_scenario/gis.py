@@ -29,6 +29,7 @@ _STRUCTURE: Columns = {
     "clearance_m": ("clearance",),
 }
 _TURBINE = re.compile(r"(wtg|wea|turbine|pier|structure|label)(_(id|no|nr|number|name))?")
+_ROTOR = 60.0  # metres, which few foundations reach
 _SIDES = 32  # of a circle, whose width is then within 0.3% from every side
 
 
@@ -94,11 +95,19 @@ class StructureSource(Source, Sizes):
 
     def _structures(self, rows: list[Row], geometries: list[BaseGeometry]) -> Iterator[Structure]:
         _check_twins(rows, geometries)
+        _check_surroundings(rows, geometries, self)
         for name, row, geometry in zip(_structure_ids(rows), rows, geometries, strict=True):
             diameter, width, clearance = (
                 cell_or_setting(row, name, getattr(self, name), minimum=0, maximum=1e5) or None
                 for name in ("diameter_m", "width_m", "clearance_m")
             )
+            loose = row._header.is_guessed("diameter_m") and self.diameter_m is None
+            if loose and (diameter or 0) > _ROTOR:
+                warn(
+                    f"Diameters of over {_ROTOR:g} m were read as solid, but may be of rotors",
+                    f"{self.path.name} {row.place}",
+                    "Set diameter_m to that of the foundation, or name the column in columns.",
+                )
             with located(row.file, row.place):
                 area = footprint(geometry, diameter, width)
             group = row.get("group").text(self.group or "")
@@ -135,6 +144,20 @@ def _check_twins(rows: list[Row], geometries: list[BaseGeometry]) -> None:
                     f"{Path(row.file).name} {first.place} and {row.place}",
                     "Check their coordinates, and keep one of each.",
                 )
+
+
+def _check_surroundings(rows: list[Row], geometries: list[BaseGeometry], sizes: Sizes) -> None:
+    """A plan of a wind farm often has its border and its cables beside the turbines."""
+    kinds = shapely.get_dimensions(geometries)
+    points = shapely.STRtree([x for x, kind in zip(geometries, kinds, strict=True) if kind == 0])
+    for row, geometry, kind in zip(rows, geometries, kinds, strict=True) if len(points) else ():
+        border = kind == 2 and len(points.query(geometry, "contains")) > 1
+        if border or (kind == 1 and sizes.width_m is None and row.get("width_m").blank):
+            warn(
+                "Lines among points, and areas round them, were read as structures too",
+                f"{Path(row.file).name} {row.place}",
+                "If they are borders, cables or labels, put them in another layer or file.",
+            )
 
 
 def add_layer(scenario: Scenario, name: str, source: Source) -> Scenario:

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any
 
 import attrs
@@ -31,7 +31,8 @@ LEGS: Columns = {
     "formerly_json": (),
 }
 # In a list of waypoints, the columns that tell the routes apart, and that order each.
-_ROUTE = ("route", "route_id", "route_name", "part_of", "track", "line", "folder")
+_ROUTE = ("route", "route_id", "route_name", "part_of", "folder")
+_PERHAPS_ROUTE = ("track", "line", "id", "name")  # a track may be a course, and an id a waypoint's
 _ORDER = ("order", "seq", "sequence", "vertex_index")
 _BOW = 100.0  # metres
 
@@ -140,11 +141,12 @@ def _through_waypoints(layer: Layer, file: str) -> Iterator[Line]:
 def _route_names(layer: Layer, file: str) -> list[str]:
     """The route of each waypoint. Ids that change from row to row are those of the waypoints."""
     column = _column(layer.rows, _ROUTE)
-    for key in [column] if column else ["id", "name"]:
+    others = filter(None, (_column(layer.rows, [x]) for x in _PERHAPS_ROUTE))
+    for key in [column] if column else others:
         names: list[str] = []
         for row in layer.rows:
             names.append(str(Row(row.value.get(key)).text(names[-1] if names else "")))
-        if names[0] and (column or any(a == b for a, b in pairwise(names))):
+        if names[0] and (column or all(len(list(same)) > 1 for _, same in groupby(names))):
             return names
     seen: dict[str, BaseGeometry] = {}
     for number, (row, point) in enumerate(zip(layer.rows, layer.geometries, strict=True), 1):

@@ -92,6 +92,11 @@ def sexagesimal(angle, form, side):
         ([["Name", "E (m)", "N (m)"]], UTM),
         ([["Name", "POINT_X", "POINT_Y"]], UTM),
         ([["ID", "East", "North"], [None, "[m]", "[m]"]], UTM),
+        ([["ID", "XCOORD", "YCOORD"]], UTM),
+        ([["ID", "EastingUTM", "NorthingUTM"]], UTM),
+        ([["ID", "mE", "mN"]], UTM),
+        ([["ID", "E", "N"]], UTM),
+        ([["ID", "UTM 31N"], [None, "Easting", "Northing"]], UTM),
         ([["ID", "x_m", "y_m"], [None, "m", "m"]], UTM),
         ([["ID", "WGS84"], [None, "Long (°E)", "Lat (°N)"], "A1:A2", "B1:C1"], None),
         ([["id", "Longitude, decimal degrees", "Latitude, decimal degrees"]], None),
@@ -126,6 +131,15 @@ def test_degrees_and_minutes(plan, form, mark):
         "Lat (S),Lon (W)\n33.5,0.25\n33.75,0.5",
         "Lat deg,Lat min,Lat NS,Lon deg,Lon min,Lon EW\n33,30,S,0,15,W\n33,45,S,0,30,W",
         "Lat DM,Lon DM,Lat DD,Lon DD\n33°30.01'S,0°15'W,-33.5,-0.25\n33°45'S,0°30'W,-33.75,-0.5",
+        "lat,lon\n33°30'.0S,0°15'·0W\n33 deg 45 min S,0°30'W",
+        "lat,lon\n3330.0S,00015.0W\n3345.0S,00030.0W",
+        "Latitude,,,Longitude,,\n33,30,S,0,15,W\n33,45,S,0,30,W",
+        "Latitude,,Longitude\nDeg,Min,Deg,Min\n-33,30,-0,15\n-33,45,-0,30",
+        "Position\n33°30'S 0°15'W\nW 0°30' S 33°45'",
+        'Lat/Lon\n"-33.5, -0.25"\n-33.75 -0.5',
+        "lat   lon\n-33.5 -0.25\n-33.75 -0.5",
+        "Start lat,Start lon,End lat,End lon\n-33.5,-0.25,-33.75,-0.5",
+        "lat,lon,to_lat,to_lon\n-33.5,-0.25,-33.75,-0.5",
         "lat;lon\n-33.500;-0.250\n-33.750;-0.500",
     ],
 )
@@ -144,6 +158,9 @@ def test_south_and_west(plan, text):
         ("X ED50,Y ED50,X ETRS89,Y ETRS89\n1,2,3,4", r"both mean x. Pick one in columns\.x"),
         ("X (m),Y (m),X (m),Y (m)\n1,2,3,4", "there are two columns 'X"),
         ("Lat DD,Lat DM,lon\n56.9,56°50'N,4", "both mean lat"),
+        ("Coordinates\n56.9 4", "does not show which part is the latitude"),
+        ("T1,4.5,56.9\nT2,4.5,56.8", "no row of headings"),
+        ("id,lon,lat\nRow A\nT1,4.5,56.9", "line 2: this row has no position"),
         ("id,Size x,Size y\na,4,4", "there is no geometry"),
     ],
 )
@@ -204,6 +221,59 @@ def test_a_drawing_of_circles_and_labels(plan):
     assert warning(made, "The study's diameter_m was used")
 
 
+def test_a_turbine_that_is_drawn_in_several_pieces_is_one_structure(plan):
+    pieces = [
+        f"0 POINT 8 WTG 10 {x} 20 {y} 0 CIRCLE 8 WTG 10 {x} 20 {y} 40 110 0 LEADER 100 AcDbEntity "
+        f"8 WTG 100 AcDbLeader 71 0 76 2 10 {x} 20 {y} 30 0 10 {x - 90} 20 {y} 30 0"
+        for x, y in EASTINGS
+    ]
+    assert_turbines(plan(structures=("t.dxf", drawing(*pieces, *circles(4)), {"crs": UTM})))
+    block = (
+        "0 SECTION 2 HEADER 0 ENDSEC 0 SECTION 2 BLOCKS 0 BLOCK 2 WTG 10 0 20 0 "
+        "0 CIRCLE 10 0 20 0 40 4 0 LINE 10 -60 20 0 11 60 21 0 0 LINE 10 0 20 -60 11 0 21 60 "
+        "0 ENDBLK 0 ENDSEC "
+    )
+    uses = (f"0 INSERT 2 WTG 10 {x} 20 {y}" for x, y in EASTINGS)
+    text = block.replace(" ", "\n") + drawing(*uses)
+    assert_turbines(plan(structures=("t.dxf", text, {"crs": UTM})), ["1", "2", "3"])
+
+
+def test_a_border_or_a_cable_among_turbines_is_pointed_out(plan):
+    points = shapely.points(EASTINGS)
+    border, cable = shapely.multipoints(points).buffer(900), shapely.LineString(EASTINGS)
+    shapes = [*points, border, cable, shapely.Point(562e3, 6304e3).buffer(20)]
+    text = "wkt\n" + "\n".join(f'"{x}"' for x in shapes)
+    made = plan(structures=("t.csv", text, {"diameter_m": 8, "crs": UTM}))
+    assert "(2): t.csv line 5; t.csv line 6" in warning(made, "Lines among points")
+
+
+def test_what_stands_above_and_below_a_list(plan):
+    rows = [[name, *place] for name, place in zip(NAMES, DEGREES, strict=True)]
+    rows = [["Datum: ED50"], ["id", "lon", "lat", "MW"], *rows]
+    rows += [["Total", None, None, 24], ["Rev B"]]
+    made = plan(structures=("t.xlsx", rows, {"diameter_m": 8}))
+    assert_turbines(made)
+    assert "t.xlsx (ED50)" in warning(made, "older datum")
+    assert "line 6; t.xlsx line 7" in warning(made, "left out")
+    with pytest.raises(InputError, match="longitudes and latitudes, but crs is a projected"):
+        plan(structures=("t.xlsx", rows, {"diameter_m": 8, "crs": UTM}))
+
+
+def test_the_unit_in_the_heading_of_a_coordinate(plan):
+    rows = [[name, x / 1000, y / 1000] for name, (x, y) in zip(NAMES, EASTINGS, strict=True)]
+    options = {"diameter_m": 8, "crs": UTM}
+    assert_turbines(plan(structures=("t.xlsx", [["id", "X (km)", "Y (km)"], *rows], options)))
+    with pytest.raises(InputError, match=r"'X \(ft\)' has another unit than crs"):
+        plan(structures=("t.xlsx", [["id", "X (ft)", "Y (ft)"], *rows], options))
+
+
+def test_a_doubtful_diameter_is_pointed_out(plan):
+    assert warning(plan(structures=("t.csv", "lon,lat,Diameter\n4,56.9,220")), "rotors")
+    named = {"columns": {"diameter_m": "Pile (ft)"}}
+    made = plan(structures=("t.csv", "lon,lat,Pile (ft)\n4,56.9,26", named))
+    assert "'Pile (ft)'" in warning(made, "another unit")
+
+
 def test_the_folders_of_a_kml_file_are_read_together_if_they_are_alike(plan):
     def kml(*more):
         marks = [f"<Point><coordinates>{x},{y}</coordinates></Point>" for x, y in DEGREES]
@@ -222,6 +292,24 @@ def test_the_folders_of_a_kml_file_are_read_together_if_they_are_alike(plan):
     with pytest.raises(InputError, match=r"different kinds.*Cable, Row 1"):
         plan(structures=("t.kml", mixed, {"diameter_m": 8}))
     assert_turbines(plan(structures=("t.kml", mixed, {"diameter_m": 8, "layer": "Row *"})))
+
+
+@pytest.mark.parametrize("suffix", ["kml", "kmz"])
+def test_a_kml_folder_is_read_with_the_folders_in_it(plan, tmp_path, suffix):
+    def folder(name, *inside):
+        return f"<Folder><name>{name}</name>{''.join(inside)}</Folder>"
+
+    def mark(name, x, y):
+        place = f"<Point><coordinates>{x},{y}</coordinates></Point>"
+        return f"<Placemark><name>{name}</name>{place}</Placemark>"
+
+    one, two, three = (mark(name, *place) for name, place in zip(NAMES, DEGREES, strict=True))
+    options = folder("Plan A", folder("Row 1", one, two), folder("Row 2", three))
+    options += folder("Plan B", folder("Row 1", mark("other", 4, 56.9)))
+    text = f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{options}</Document></kml>'
+    with zipfile.ZipFile(tmp_path / "t.kmz", "w") as archive:
+        archive.write(save(tmp_path / "t.kml", text), "doc.kml")
+    assert_turbines(plan(structures=(f"t.{suffix}", None, {"diameter_m": 8, "layer": "plan a"})))
 
 
 def test_a_kml_file_in_a_code_page(plan, tmp_path):
@@ -306,9 +394,10 @@ def along(form):
         ("r.csv", "id,lat,lon\n" + along("A,{y},{x}\n")),
         ("r.csv", "Route,Name,lat,lon\nA" + along(",WP{n},{y},{x}\n")),
         ("A.csv", "id,lat,lon\n" + along("WP{n},{y},{x}\n")),
+        ("A.csv", "track,lat,lon\n" + along("{n}0°,{y},{x}\n")),
         ("A.csv", "seq,lat,lon\n" + "\n".join(along("{n},{y},{x} ").split()[::-1])),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_routes_and_lists_of_waypoints(plan, name, text):
     first, second = plan(legs=(name, text)).scenario.legs
