@@ -83,3 +83,11 @@ def test_small_structures_within_reach_ask_for_sectors():
     for options in ({"rose_sectors": True}, {"rose": FINE_ROSE}, {"reach_m": 2000}):
         warnings = testing.run_model("drifting", waterway, **options).warnings
         assert not any("rose_sectors" in line for line in warnings)
+
+
+def test_a_wide_structure_is_not_left_to_one_line_beside_a_worse_one():
+    # The wall slants away, so its middle is a poor guide to the chance of reaching it.
+    wall = Structure("wall", shapely.LineString([(2500, 3000), (7000, 7000)]).buffer(10))
+    waterway = scenario(leg(), wall, structure("quay", -900, 0, -100, 9000))
+    expected = by_obstacle(waterway, rose=dict.fromkeys(np.arange(1, 360, 3), 1))
+    assert by_obstacle(waterway, rose_sectors=True) == close(expected, rel=0.02)

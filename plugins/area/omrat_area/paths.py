@@ -20,6 +20,7 @@ from omrat_framework.geometry import Chart, Flags, Floats, Ints, View, Window, r
 _LENGTHS = 5  # of ships, followed exactly with `hull`
 _WORK = 4e6  # crossings of lines with outlines, roughly
 _MOST_LINES = 3000  # in one direction
+_EVEN_LINES = 8000  # across an area in all directions together, besides those for obstacles
 _AT_ONCE = 1000  # lines, which bounds the memory that a scan needs
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -63,6 +64,7 @@ def paths(
     vertices = shapely.get_num_coordinates([x.geometry for x in scenario.chart.obstacles]).sum()
     crossings = math.sqrt(len(areas)) + math.sqrt(vertices) / 4 + 10
     lines = options.effort * min(_WORK / crossings / len(directions) / len(sizes), _MOST_LINES)
+    even = min(lines / 3, options.effort * _EVEN_LINES / len(directions))
 
     found: list[Paths] = []
     for number, size in enumerate(sizes):
@@ -70,7 +72,7 @@ def paths(
         sweep = _Sweep(scenario.chart, [areas[index] for index in members], size, drifting)
         for turn, (bearing, share) in enumerate(directions):
             phase = (turn + number / len(sizes)) * _GOLDEN % 1
-            for x in sweep.along(scenario.frame.heading(bearing), lines, phase):
+            for x in sweep.along(scenario.frame.heading(bearing), even, int(lines / 3), phase):
                 found.append(
                     x._replace(area=members[x.area], size=x.size + number, width=x.width * share)
                 )
@@ -127,8 +129,8 @@ class _Sweep:
             for chosen in (np.isneginf(chart.depth[:-1]), np.isfinite(chart.depth[:-1]))
         )
 
-    def along(self, heading: Floats, lines: float, phase: float) -> Iterator[Paths]:
-        """The paths in one direction, on about so many lines. `phase` shifts the lines."""
+    def along(self, heading: Floats, even: float, spare: int, phase: float) -> Iterator[Paths]:
+        """The paths in one direction. The other arguments are those of `strips`."""
         window = Window(self._waters.corners[0], heading, (0, 0), (0, 0))
         x, y = window.turned(self._waters.corners).T
         window = window._replace(
@@ -142,7 +144,7 @@ class _Sweep:
         )
         sides = self._waters.sides(window)
         outlines = [self._structures.sides(window, self._widen), sides, self._shoals.sides(window)]
-        low, high = strips(sides, outlines, lines, phase)
+        low, high = strips(sides, outlines, even, spare, phase)
         for first in range(0, len(low), _AT_ONCE):
             yield self._scan(
                 window, areas, view, low[first : first + _AT_ONCE], high[first : first + _AT_ONCE]

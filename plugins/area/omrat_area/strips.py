@@ -30,22 +30,22 @@ class Outlines:
 
 
 def strips(
-    areas: Floats, outlines: Sequence[Floats], lines: float, phase: float
+    areas: Floats, outlines: Sequence[Floats], even: float, spare: int, phase: float
 ) -> tuple[Floats, Floats]:
-    """The two sides of about `lines` strips that cover the areas.
+    """The two sides of strips that cover the areas, about `even` of them in even steps.
 
     `areas` and each of `outlines` hold the least and the greatest offset of some shapes, as
-    (2, shapes). The strips end at the sides of the outlines, of the first ones first, as far as
-    there are lines to spare. `phase`, from 0 to 1, decides which, and shifts the other strips, so
-    that what is missed in one direction is made up for in the next.
+    (2, shapes). The strips end at the sides of the outlines, of the first ones first, for at most
+    `spare` shapes. `phase`, from 0 to 1, decides which, and shifts the other strips, so that
+    what is missed in one direction is made up for in the next.
     """
     # Steps that are powers of 2 let areas of similar size share their lines.
-    across = max(lines / 3 / math.sqrt(areas.shape[1]), _FEWEST)
+    across = max(even / math.sqrt(areas.shape[1]), _FEWEST)
     step = 2 ** np.round(np.log2((areas[1] - areas[0]) / across))
     shift = phase * step.max()
     first, last = np.floor((areas[0] - shift) / step), np.ceil((areas[1] - shift) / step)
     area, number = ranges(first.astype(np.intp), last.astype(np.intp) + 1)
-    edges, spare = [number * step[area] + shift], int(lines / 3)
+    edges = [number * step[area] + shift]
     for sides in outlines:
         count = min(sides.shape[1], spare)
         chosen = (np.arange(count) + phase) * sides.shape[1] / max(count, 1)

@@ -36,7 +36,7 @@ _BEARINGS = Detailing(16, 0, 0, 0, strips=32, effort=1)
 _SHOALS = Detailing(5, 64, 24, 64, strips=16, effort=0.2)
 _POINTS = Detailing(1, 1440, 360, 720, strips=16, effort=0)
 _HULLS = Detailing(7, 1200, 100, 720, strips=16, effort=0)
-_NARROW = 200.0  # metres
+_NARROW = 200.0  # metres across
 
 
 class Silhouette(NamedTuple):
@@ -57,6 +57,7 @@ class Round(NamedTuple):
 
     sheets: Ints
     counted: Flags  # for each obstacle, and for open water
+    wide: Flags  # for each obstacle, whether it is a structure that one line cannot stand for
     detailing: Detailing
     ahead: Floats  # for each sheet, the range of x that is worth scanning
     abeam: Floats  # and of y
@@ -76,6 +77,11 @@ class Plan:
         near = np.hypot(*centre.T) - radius <= lanes.radius + options.reach_m
         self._centre, self._radius = centre[near], radius[near]
         self._structures = np.append(near, np.zeros(len(self._shoals) - len(near), bool))
+        shapes = [self._chart.obstacles[x].geometry for x in np.flatnonzero(near)]
+        parts, owner = shapely.get_parts(np.array(shapes, object), return_index=True)
+        size = 2 * shapely.minimum_bounding_radius(parts)
+        self._wide = np.zeros(len(depth), bool)
+        self._wide[np.flatnonzero(near)[owner[size > _NARROW]]] = True
 
         self.silhouettes = [Silhouette(self._shoals, 0.0, np.ones(fleet.length.shape))]
         self.rounds: list[Round] = []
@@ -85,15 +91,14 @@ class Plan:
         else:
             self._add_round(_SHOALS, shoals)
             if near.any():
-                self._add_round(self._for_structures(scenario), solid)
+                part = largest_part(scenario, options, fleet.lanes, shapes)
+                self._add_round(self._for_structures(size.min(), part), solid)
         self.sheets = stack(self._sheets)
 
-    def _for_structures(self, scenario: Scenario) -> Detailing:
-        """Fewer directions do where all structures are wide, or owe their risk to other legs."""
+    def _for_structures(self, narrowest: float, part: float) -> Detailing:
+        """Fewer directions do where all structures are wide, or where these lanes cause only a
+        small `part` of their allisions."""
         detailing = _HULLS if self._options.hull else _POINTS
-        shapes = [self._chart.obstacles[x].geometry for x in np.flatnonzero(self._structures)]
-        narrowest = 2 * shapely.minimum_bounding_radius(shapely.get_parts(shapes)).min()
-        part = largest_part(scenario, self._options, self._fleet.lanes, shapes)
         fewer = max(min(_NARROW / narrowest, 1) * min(1.5 * part, 1), 1 / 6)
         total, least, most = (
             max(round(fewer * x), _SHOALS.least_directions) for x in detailing[1:4]
@@ -120,7 +125,9 @@ class Plan:
             sheets.silhouette[clear] = 0
         numbers = sum(len(x.share) for x in self._sheets) + np.arange(needed.sum())
         self._sheets.append(take(sheets, needed))
-        self.rounds.append(Round(numbers, counted, detailing, ahead[needed], abeam[needed]))
+        self.rounds.append(
+            Round(numbers, counted, self._wide, detailing, ahead[needed], abeam[needed])
+        )
 
     def _directions(self, detailing: Detailing, silhouettes: list[Silhouette]) -> Directions:
         if not self._options.rose_sectors:

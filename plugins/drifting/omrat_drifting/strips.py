@@ -13,6 +13,7 @@ from omrat_framework.geometry import Flags, Floats, View, add_up, ranges
 # For structures, shoals for all ships, shoals for some, and anchorages, so that none crowds out
 # another. Specks of anchorage lie beside wide ones, and so matter little.
 _EFFORTS = (1, 1, 0.5, 0.03)
+_ACROSS_WIDE = 12  # strips across a wide structure
 
 
 def first_strips(
@@ -25,7 +26,8 @@ def first_strips(
         return _overlap(low, high, sides) & _overlap(low, high, starts.sides())
 
     if not each.detailing.effort:
-        return np.append(edges, _sides_in_sight(ahead, sides, starts)), wanted
+        marks = [_sides_in_sight(ahead, sides, starts), _across(view.boxes(each.wide)[1])]
+        return np.concatenate([edges, *marks]), wanted
 
     edges = np.union1d(edges, starts.knots())
     traffic = starts.crossings(edges[:-1], edges[1:])
@@ -61,6 +63,13 @@ def _sides_in_sight(ahead: Floats, sides: Floats, starts: Starts) -> Floats:
     other, side = ranges(np.searchsorted(y, sides[0], "right"), np.searchsorted(y, sides[1]))
     hides = (last[side] < ahead[0, other]) & (ahead[1, other] < front[side])
     return y[np.bincount(side[hides], minlength=len(y)) == 0]
+
+
+def _across(sides: Floats) -> Floats:
+    """Even steps across the ranges (2, n). They are powers of 2, so that ranges share them."""
+    step = 2 ** np.round(np.log2(np.maximum((sides[1] - sides[0]) / _ACROSS_WIDE, 64)))
+    own, number = ranges(*np.ceil(sides / step).astype(np.intp))
+    return np.asarray(number * step[own])
 
 
 def _overlap(low: Floats, high: Floats, sides: Floats) -> Flags:
