@@ -52,9 +52,17 @@ class HazardOptions:
     def report(self, scenario: Scenario) -> None:
         """Warn where missing data or these options make the result too low, or too high."""
         if not scenario.depths:
-            warn("There are no depth areas, so the water is deep and no ship grounds or anchors")
+            warn(
+                "There are no depth areas, so the water is deep and no ship grounds or anchors",
+                remedy="Unless that is meant, give a chart as scenario.depths or in a step "
+                "add_depths.",
+            )
         if not scenario.structures:
-            warn("There are no structures, so there are no allisions")
+            warn(
+                "There are no structures, so there are no allisions",
+                remedy="Unless that is meant, as in the case before a wind farm is built, give "
+                "them as scenario.structures or in a step add_structures.",
+            )
         if any(structure.clearance is not None for structure in scenario.structures):
             for lane in scenario.lanes:
                 for index in np.flatnonzero(np.isnan(lane.ships.air_draught)):

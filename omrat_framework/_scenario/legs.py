@@ -57,7 +57,8 @@ class Leg:
     """A straight stretch of route. `forward` sails from `start` to `end`.
 
     `part_of` is the id of its route. If a step has cut or joined it, `formerly` has its earlier
-    names, beginning with the id that it was drawn with. Offsets were seen within `gate_width`.
+    names, beginning with the id that it was drawn with. `against` names the routes that it was
+    joined into against its own direction. Offsets were seen within `gate_width`.
     """
 
     id: str = attrs.field(converter=str)
@@ -68,6 +69,7 @@ class Leg:
     name: str = attrs.field(default="", kw_only=True)
     part_of: str = attrs.field(default="", kw_only=True)
     formerly: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    against: tuple[str, ...] = attrs.field(default=(), kw_only=True)
     closed: bool = attrs.field(default=False, kw_only=True)  # no ship turns into it
     gate_width: float | None = attrs.field(converter=_number, default=None, kw_only=True)
     attributes: Mapping[str, Any] = attrs.field(converter=frozen_map, factory=dict, kw_only=True)
@@ -147,6 +149,10 @@ class Lane:
     @property
     def opposite(self) -> "Lane":
         return Lane(self.leg, "reverse" if self.direction == "forward" else "forward")
+
+    def direction_on(self, name: str) -> Direction:
+        """Which way its ships sail on the leg or the route of this name."""
+        return self.opposite.direction if name in self.leg.against else self.direction
 
     def describe(self, index: int | np.intp) -> str:
         """One of its ship classes, as warnings name it."""

@@ -43,8 +43,8 @@ class Selection:
         ships = lane.ships
         anywhere = not (self.legs or self.area_traffic)
         if isinstance(lane, Lane):
-            named = anywhere or any(map(lane.leg.named, self.legs))
-            here = named and self.direction in (None, lane.direction)
+            names = [lane.leg.id] if anywhere else filter(lane.leg.named, self.legs)
+            here = any(self.direction in (None, lane.direction_on(name)) for name in names)
         else:
             here = (anywhere and not self.direction) or self._names(lane.id, self.area_traffic)
         picked = np.full(len(ships), here)

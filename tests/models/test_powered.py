@@ -108,6 +108,12 @@ def test_a_lane_over_land_hits_at_once_and_warns_with_its_share():
     assert "10%" in warning(results, "hit it at once")
 
 
+def test_the_far_tail_of_a_lane_over_land_is_counted_without_a_warning():
+    results = run(leg(std=200), shoal("shore", 950, -100, 2000, 100))
+    assert results.totals["powered_grounding_cat1"] == close(0.16 * norm.sf(4.75), rel=0.01)
+    assert not [line for line in results.warnings if "start on a shoal" in line]
+
+
 def test_a_hole_in_a_polygon_is_open_water():
     atoll = shapely.box(-2000, -1000, 2000, 12_000) - shapely.box(-1000, -500, 1000, 11_000)
     results = run(LANE, DepthArea("atoll", atoll, 0))

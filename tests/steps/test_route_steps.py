@@ -83,8 +83,29 @@ def test_joined_legs_give_what_one_polyline_does_whichever_way_they_were_drawn()
     apart = [reversed_leg(x) if n % 3 == 1 else x for n, x in enumerate(apart)]
     bank = shoal("bank", -1500, 1000, -500, 6000)
     plan = after(scenario(*apart[4:], *apart[:4], bank), {"use": "join_legs"})
-    assert [x.id for x in plan.scenario.routes] == ["l8 to l0"]
+    assert [x.id for x in plan.scenario.routes] == ["l0 to l8"]
     assert totals(plan.scenario) == close(totals(scenario(*drawn, bank)), rel=1e-3)
+
+
+def test_the_direction_of_a_joined_route_is_the_same_for_every_selector():
+    legs = (
+        leg("a", (0, 0), (0, 4000), FLEET, FLEET),
+        leg("b", (2000, 8000), (0, 4000), FLEET, FLEET),
+    )
+    ahead = shoal("quay", 1000, 8100, 4000, 9000), shoal("bank", -900, 5000, 200, 5100)
+    join = {"use": "join_legs", "id": "main"}
+
+    def doubled(name):
+        step = {"use": "scale_traffic", "factor": 2, "legs": name, "direction": "forward"}
+        lanes = after(scenario(*legs), join, step).scenario.lanes
+        return [str(x) for x in lanes if x.ships.count[0] == 6000]
+
+    assert doubled("main") == ["leg a forward", "leg b reverse"]
+    assert doubled("b") == ["leg b forward"]
+    berth = {"models.powered.flows": [{"leg": "main", "direction": "forward", "reach_m": 0}]}
+    drawn = scenario(*route("main", [(0, 0), (0, 4000), (2000, 8000)]), *ahead)
+    joined = after(scenario(*legs, *ahead), join).scenario
+    assert totals(joined, **berth) == close(totals(drawn, **berth), rel=1e-6)
 
 
 def test_only_listed_legs_are_joined_through_a_junction_and_keep_their_names():

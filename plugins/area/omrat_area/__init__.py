@@ -62,9 +62,16 @@ def has_areas(scenario: Scenario) -> bool:
 
 def units(scenario: Scenario) -> tuple[Unit, ...]:
     if not scenario.depths:
-        warn("There are no depth areas, so the water is deep and no ship grounds or anchors")
+        warn(
+            "There are no depth areas, so the water is deep and no ship grounds or anchors",
+            remedy="Unless that is meant, give a chart as scenario.depths or in a step add_depths.",
+        )
     if not scenario.structures:
-        warn("There are no structures, so there are no allisions")
+        warn(
+            "There are no structures, so there are no allisions",
+            remedy="Unless that is meant, as in the case before a wind farm is built, give "
+            "them as scenario.structures or in a step add_structures.",
+        )
     return ("adrift", "routes", "areas", "structures")
 
 

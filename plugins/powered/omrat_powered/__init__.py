@@ -46,7 +46,7 @@ def compute(
     shares = list(candidate_shares(passage, options))
     for sailed, share in zip(passage, shares, strict=True):
         yield from tally(sailed, share, chart, options, "spots_by_class" in details)
-    report_lanes(passage, shares, options)
+    report_lanes(passage, options)
     report_berth(scenario, passage, shares, options)
 
 

@@ -11,6 +11,7 @@ from omrat_powered.shading import Sailed
 from omrat_powered.tracks import followed
 
 _TURNING_BACK = math.radians(135)
+_FAR_TAIL = 1e-4  # of a lane's ships: so few lie over land beside any narrow channel
 
 
 def report_slight_turns(scenario: Scenario, options: Options) -> None:
@@ -31,12 +32,9 @@ def report_slight_turns(scenario: Scenario, options: Options) -> None:
             )
 
 
-def report_lanes(passage: Sequence[Sailed], shares: Sequence[Floats], options: Options) -> None:
+def report_lanes(passage: Sequence[Sailed], options: Options) -> None:
     first = passage[0]
-    ships = first.starting_aground * first.track.lane.ships.count.sum()
-    # The far tail of a lane is worth a word only where it makes some of the result.
-    matters = first.starting_aground > 1e-6 or ships > _candidates(passage, shares) / 1000
-    if matters and first.starting_aground > 1e-9:
+    if first.starting_aground > _FAR_TAIL:
         outcome = "lose those ships uncounted" if options.cat1_skip_start else "hit it at once"
         warn(
             f"Lanes that start on a shoal or in a structure {outcome}",
@@ -59,20 +57,16 @@ def report_berth(
     last, lane = passage[-1], passage[-1].track.lane
     beyond, count = last.stops.past > 0, lane.ships.count
     blocked, overrunning = (x[beyond].sum(axis=0) @ count for x in (last.mass, shares[-1]))
-    total = _candidates(passage, shares)
+    pairs = zip(passage, shares, strict=True)
+    total = sum(share.sum(axis=0) @ x.track.lane.ships.count for x, share in pairs)
     serious = blocked > count.sum() / 2 and overrunning > max(count.sum() / 20, total / 4)
     if serious and options.reach(lane, None) is None and _dead_end(scenario, lane):
         warn(
             "Routes end just short of land or a structure, and ships count as running on into it",
-            f"{lane} ({overrunning / total:.0%} of the powered candidates on its route)",
+            f"{lane} ({overrunning / total:.0%} of the powered hits of those ships)",
             "Is that end a berth? Then give the flow an overrun_m of 0 in the table of flows, or "
             'set models.powered.flows = [{ leg = "...", direction = "...", reach_m = 0 }].',
         )
-
-
-def _candidates(passage: Sequence[Sailed], shares: Sequence[Floats]) -> float:
-    pairs = zip(passage, shares, strict=True)
-    return float(sum(share.sum(axis=0) @ x.track.lane.ships.count for x, share in pairs))
 
 
 def _dead_end(scenario: Scenario, lane: Lane) -> bool:

@@ -39,7 +39,7 @@ class Limits:
 
 @attrs.frozen
 class FlowLimits(Limits):
-    leg: str = option(help="The id of the leg.")
+    leg: str = option(help="The id of the leg or the route.")
     direction: Literal["forward", "reverse", "both"] = option("both", help="Which of its flows.")
 
 
@@ -91,4 +91,4 @@ class Options(Limits, HazardOptions):
     def _settings(self, lane: Lane) -> list[Limits]:
         """Those that apply to a lane, the most specific first."""
         named = [x for x in reversed(self.flows) if lane.leg.named(x.leg)]
-        return [*(x for x in named if x.direction in ("both", lane.direction)), self]
+        return [*(x for x in named if x.direction in ("both", lane.direction_on(x.leg))), self]

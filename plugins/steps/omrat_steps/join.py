@@ -30,7 +30,7 @@ def join_legs(scenario: Scenario, options: Join) -> Scenario:
             "List the legs of one chain, and make their ends meet with the step snap_legs.",
         )
     taken = {name for leg in scenario.legs for name in leg.names}
-    joined: dict[Leg, str] = {}
+    joined: dict[Leg, Leg] = {}
     for chain in chains:
         if len(chain) == 1:
             if named or len(chains) == len(routes):
@@ -41,14 +41,20 @@ def join_legs(scenario: Scenario, options: Join) -> Scenario:
                     "two legs that make one route.",
                 )
             continue
-        name = options.id or f"{chain[0].id} to {chain[-1].id}"
+        parts = [attrs.evolve(leg, part_of="chain") for route in chain for leg in route.legs]
+        pieces = Scenario(frame=scenario.frame, legs=parts).routes
+        lanes = [lane for piece in pieces for lane in piece.lanes("forward")]
+        first, last = (scenario.route_of(lane.leg).id for lane in (lanes[0], lanes[-1]))
+        name = options.id or f"{first} to {last}"
         if name in taken:
             raise InputError(f"a leg or a route is already called {name!r}", "Give another id.")
-        joined |= {leg: name for route in chain for leg in route.legs}
-    legs = [
-        attrs.evolve(x, part_of=joined[x], formerly=names_so_far(x)) if x in joined else x
-        for x in scenario.legs
-    ]
+        for lane in lanes:
+            leg = scenario.leg(lane.leg.id)
+            against = (*leg.against, name) if lane.direction == "reverse" else leg.against
+            joined[leg] = attrs.evolve(
+                leg, part_of=name, formerly=names_so_far(leg), against=against
+            )
+    legs = [joined.get(leg, leg) for leg in scenario.legs]
     return attrs.evolve(scenario, legs=legs) if joined else scenario
 
 

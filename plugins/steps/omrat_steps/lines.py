@@ -22,7 +22,7 @@ def lanes_named(scenario: Scenario, name: str) -> list[Lane]:
     """The forward lanes of a leg or a route, in the order that ships sail them."""
     legs = set(scenario.legs_named(name))
     lanes = [x for route in scenario.routes for x in route.lanes("forward") if x.leg in legs]
-    return lanes if any(x.direction == "forward" for x in lanes) else turned_round(lanes)
+    return lanes if any(x.direction_on(name) == "forward" for x in lanes) else turned_round(lanes)
 
 
 def turned_round(lanes: Sequence[Lane]) -> list[Lane]:
