@@ -13,7 +13,11 @@ from omrat_io_omrat.traffic import Categories, read_ships
 
 _STALE = 0.02
 _READ_ELSEWHERE = ("line_length", "Segment_Id", "suppressed", "suppressed_with", "traffic_redirect")
-_HARMLESS = ("route_id", "bearing", "start_wp", "end_wp", "tangent_pos", "traffic_locked")
+# The keys of a project or a leg that change no result.
+EDITOR_KEYS = (
+    "project_name", "waypoints", "layer_styles", "segments_imported",
+    "bearing", "start_wp", "end_wp", "tangent_pos", "traffic_locked",
+)  # fmt: skip
 
 
 def read_legs(project: Node, categories: Categories, swap_flows: bool) -> list[Leg]:
@@ -84,7 +88,7 @@ def _leg(
         segment.get(key)
     extra = {key: node.value for key, node in segment.unread().items()}
     for key, value in extra.items():
-        if value and folded(key) not in _HARMLESS:
+        if value and folded(key) not in ("route_id", *EDITOR_KEYS):
             warn("Keys of legs that are not known here have no effect", key)
     return Leg(name, start, end, *flows, name=title, gate_width=gate or None, attributes=extra)
 

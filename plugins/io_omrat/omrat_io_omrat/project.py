@@ -9,14 +9,13 @@ from shapely.geometry.base import BaseGeometry
 
 from omrat_framework import DepthArea, Scenario, Structure, option, warn
 from omrat_framework.reading import Node, folded, located, parse_area, read_json
-from omrat_io_omrat.legs import check_lengths, read_legs
+from omrat_io_omrat.legs import EDITOR_KEYS, check_lengths, read_legs
 from omrat_io_omrat.seal import SEAL
 from omrat_io_omrat.settings import read_settings
 from omrat_io_omrat.spills import with_oil
 from omrat_io_omrat.traffic import Categories
 
 _REQUIRED = ("pc", "drift", "traffic_data", "segment_data", "depths", "objects")
-_ONLY_FOR_THE_EDITOR = ("project_name", "waypoints", "layer_styles", "segments_imported")
 
 
 @attrs.frozen
@@ -53,7 +52,7 @@ def read(path: Path, options: Options) -> Scenario:
     project.get(SEAL)
     extra = {key: node.value for key, node in project.unread().items()}
     for key, value in extra.items():
-        if value and folded(key) not in _ONLY_FOR_THE_EDITOR:
+        if value and folded(key) not in EDITOR_KEYS:
             warn("Parts of the project that are not known here have no effect", key)
     scenario = Scenario.build(legs, obstacles, settings=settings, attributes=extra)
     check_lengths(project["segment_data"], scenario)

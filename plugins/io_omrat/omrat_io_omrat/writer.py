@@ -19,7 +19,9 @@ from omrat_framework import (
     ship_group,
     warn,
 )
+from omrat_framework.reading import folded
 from omrat_io_omrat import spills
+from omrat_io_omrat.legs import EDITOR_KEYS
 from omrat_io_omrat.seal import sealed
 from omrat_io_omrat.settings import BEND
 from omrat_io_omrat.traffic import AIS_TYPES, FREQUENCY, MEASURES
@@ -31,7 +33,10 @@ def write(scenario: Scenario, path: Path, settings: Settings) -> None:
         raise InputError(
             "this format holds the powered model's settings", "Do not disable that plugin."
         )
-    for what in scenario.extras(kept=("Route_Id", "height", "oil_m3")):
+    keys = [*scenario.attributes, *(key for leg in scenario.legs for key in leg.attributes)]
+    for key in (editor := [key for key in keys if folded(key) in EDITOR_KEYS]):
+        warn("Keys that only OMRAT's editor uses were not written", key)
+    for what in scenario.extras(kept=("Route_Id", "height", "oil_m3", *editor)):
         lost(what)
     for route in scenario.routes:
         if len(route.legs) > 1:
