@@ -5,6 +5,7 @@ import math
 import attrs
 import numpy as np
 import pytest
+import shapely
 
 from drawn import FLEET, curve, finer, reversed_leg, route
 from omrat_framework import YEAR, Lateral, Mixture, Normal, Uniform, testing
@@ -202,3 +203,42 @@ def test_many_classes_give_what_few_do():
     few, many = ships(900, beam=beams), ships(100, beam=np.repeat(beams, 9))
     expected = totals(leg(forward=few, reverse=few, mean=300))
     assert totals(leg(forward=many, reverse=many, mean=300)) == close(expected, rel=1e-6)
+
+
+def one_way(north, south, **lateral):
+    return route("north", north, FLEET, NONE, **lateral) + route(
+        "south", south[::-1], FLEET, NONE, **lateral
+    )
+
+
+@pytest.mark.parametrize("points", [curve(30, 1500, 180), [(0, 0), (0, 3000), (3000, 3000)]])
+@pytest.mark.parametrize("parts", [1, 3])
+def test_one_way_routes_meet_all_the_way_round_a_turn(points, parts):
+    outer, inner = (
+        shapely.get_coordinates(shapely.LineString(points).offset_curve(x, join_style="mitre"))
+        for x in (150, -150)
+    )
+    expected = totals(*route("both", points, mean=150))
+    assert totals(*one_way(inner, finer(outer, parts))) == close(expected, rel=0.003)
+
+
+def test_routes_that_are_drawn_unsteadily_along_each_other_do_not_cross():
+    line = finer([(0, 0), (0, 12_000)], 60)
+    north, south = line + np.random.default_rng(1).normal(0, 10, (2, *line.shape))
+    found = totals(*one_way(north, south, mean=150))
+    assert found["crossing"] == 0
+    assert found["head_on"] == close(totals(*route("both", line, mean=150))["head_on"], rel=0.1)
+    assert totals(*one_way(curve(5), curve(40), mean=150, std=110))["crossing"] == 0
+
+
+@pytest.mark.parametrize("parts", [1, 4])
+def test_wide_lanes_that_cut_once_at_a_slight_angle_cross(parts):
+    a, b = (finer([(-x, -5000), (x, 5000)], parts) for x in (0, 200))
+    legs = route("a", a, std=1000) + route("b", b, std=1000)
+    assert totals(*legs) == close(totals(*legs, side_by_side=False))
+
+
+def test_ships_that_turn_off_across_the_oncoming_lane_cross_it_on_one_leg_or_two():
+    main, side = np.array([(0, -6000), (0, 0), (0, 6000)]), route("side", [(-6000, 2000), (0, 0)])
+    expected = totals(*route("main", main), *side)
+    assert totals(*one_way(main, main), *side) == close(expected, rel=0.01)

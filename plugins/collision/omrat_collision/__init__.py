@@ -9,7 +9,7 @@ import attrs
 from omrat_collision import equations
 from omrat_collision.bends import find_bends
 from omrat_collision.encounters import Meeting
-from omrat_collision.stretches import Stretch, find_stretches, side_by_side
+from omrat_collision.stretches import Stretch, find_stretches, round_the_turns, side_by_side
 from omrat_collision.wedges import counted_once
 from omrat_framework import (
     AccidentModel,
@@ -46,7 +46,7 @@ KINDS = (
 @attrs.frozen
 class Options:
     crossing_formula: Literal["pedersen", "omrat_0_13"] = option(
-        "pedersen", help="The formula at waypoints. omrat_0_13 only reproduces older studies."
+        "pedersen", help="The formula at waypoints. omrat_0_13 is OMRAT's old one, for comparison."
     )
     bend: Literal["failed_turn", "reverse_route"] = option(
         "failed_turn", help="Who meets at a bend: ships that miss the turn, or opposite routes."
@@ -73,7 +73,8 @@ def units(scenario: Scenario, options: Options) -> list[Leg | Meeting | Stretch]
     if options.crossing_formula == "omrat_0_13":
         warn(
             "The crossing formula omrat_0_13 is not a rate, and comes out several times too low",
-            remedy="Use it only to reproduce an older study.",
+            remedy="Use it only to compare with OMRAT 0.13. The totals at a junction still differ, "
+            "because that program pairs the legs in another way.",
         )
     if not options.routes and any(leg.part_of for leg in scenario.legs):
         scenario = attrs.evolve(scenario, legs=[attrs.evolve(x, part_of="") for x in scenario.legs])
@@ -89,7 +90,7 @@ def units(scenario: Scenario, options: Options) -> list[Leg | Meeting | Stretch]
                 )
         stretches = []
     if stretches:
-        meetings, stretches = counted_once(meetings, stretches, _onward(scenario))
+        meetings, stretches = counted_once(meetings, round_the_turns(stretches, scenario), scenario)
     return [*scenario.legs, *meetings, *stretches]
 
 
@@ -116,17 +117,6 @@ def _meetings(scenario: Scenario, options: Options) -> Iterator[Meeting]:
 
 def _on_a_vertex(crossing: Waypoint) -> bool:
     return any(math.dist(x.end, crossing.position) <= _SAME_POINT for x in crossing.arriving)
-
-
-def _onward(scenario: Scenario) -> dict[Lane, Lane]:
-    """The lane that each leads into, along a route or where only two legs meet."""
-    return {
-        move.arriving: move.leaving
-        for waypoint in scenario.waypoints
-        for move in waypoint.movements
-        if len(waypoint.arriving) == 2
-        or move.leaving == scenario.route_of(move.arriving.leg).after(move.arriving)
-    }
 
 
 def compute(options: Options, unit: Leg | Meeting | Stretch) -> Iterator[Candidates | Detail]:

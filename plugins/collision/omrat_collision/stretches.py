@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import attrs
@@ -9,11 +10,12 @@ import numpy as np
 import shapely
 
 from omrat_collision import equations
-from omrat_framework import Candidates, Lane, Lateral, Leg, Mixture, Normal, Uniform
+from omrat_framework import Candidates, Lane, Lateral, Leg, Mixture, Normal, Scenario, Uniform
 from omrat_framework.geometry import Floats, Ints
 
 PARALLEL = math.radians(10) - 1e-9  # legs at 10 degrees or more cross or bend
 _SIGMAS = 7.3  # past these, ships touch in under 1e-13 of their meetings
+_SHARPEST = math.cos(math.radians(135))  # of the turns that two lanes make side by side
 _MOST_PIECES = 48
 _GAUSS = (  # Gauss and Legendre's four points and weights, on 0 to 1
     np.array([0.0694318442029737, 0.3300094782075719, 0.6699905217924281, 0.9305681557970263]),
@@ -66,6 +68,35 @@ def find_stretches(all_legs: Sequence[Leg]) -> list[Stretch]:
     return [
         Stretch(legs[one[n]], legs[other[n]], high[n] - low[n], (gaps[n, 0], gaps[n, 1]), middle[n])
         for n in np.flatnonzero((high - low > 1e-3) & (nearest < reach[one] + reach[other]))
+    ]
+
+
+def round_the_turns(stretches: Sequence[Stretch], scenario: Scenario) -> list[Stretch]:
+    """The stretches, with lengths that add up to that of the line halfway between two routes.
+
+    Where both routes turn, the outer one has a corner that lies abeam of neither inner leg.
+    """
+    stretch_of = {frozenset((x.one, x.other)): x for x in stretches}
+
+    def notch(stretch: Stretch, end: int) -> float:
+        """The way from one end of a stretch to the start of the next. An overlap is negative."""
+        axis = _unit(np.diff(stretch.middle, axis=0))[0] * (1 if end else -1)
+        lanes = [_along(leg, axis) for leg in (stretch.one, stretch.other)]
+        ahead = [scenario.route_of(lane.leg).after(lane) or lane for lane in lanes]
+        steps = []
+        for one, other in product(*zip(lanes, ahead, strict=True)):
+            following = stretch_of.get(frozenset((one.leg, other.leg)), stretch)
+            together = one.angle_to(other) < PARALLEL and one.heading @ axis > _SHARPEST
+            if following is not stretch and together:
+                start = following.middle[np.argmin(following.middle @ one.heading)]
+                onward = _unit((one.heading + other.heading)[None])[0]
+                step = start - stretch.middle[end]
+                steps.append((math.hypot(*step), step @ (axis + onward) / (1 + axis @ onward)))
+        distance, way = min(steps, default=(0.0, 0.0))
+        return float(way) if distance <= abs(stretch.gaps[end]) else 0.0
+
+    return [
+        x._replace(length=max(x.length + (notch(x, 0) + notch(x, 1)) / 2, 0)) for x in stretches
     ]
 
 
@@ -173,6 +204,10 @@ class _Shifted(Lateral):
 
 def _sailed(leg: Leg) -> list[Lane]:
     return [lane for lane in leg.lanes if lane.flow.has_traffic]
+
+
+def _along(leg: Leg, axis: Floats) -> Lane:
+    return max(leg.lanes, key=lambda lane: float(lane.heading @ axis))
 
 
 def _unit(vectors: Floats) -> Floats:

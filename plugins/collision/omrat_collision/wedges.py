@@ -1,59 +1,122 @@
 """Lanes that cut or merge at a shallow angle meet either at the waypoint or side by side.
 
-A wedge is the water between two lines that draw apart from a waypoint. If it opens to half the
-standard deviation of the distance between two ships, the lanes truly cross or merge, and the
-waypoint has their meetings in the whole wedge. If it does not, they only run along each other,
-and the waypoint has none.
+A wedge is the water between two lines that draw apart from a waypoint. If it opens wide enough,
+the lanes truly cross or merge, and the waypoint has their meetings in the whole wedge. If it does
+not, they only run along each other, and the waypoint has none.
 """
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from functools import cache
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
+import shapely
 
+from omrat_collision.bends import NOISE
 from omrat_collision.encounters import Encounter, Meeting
 from omrat_collision.stretches import PARALLEL, Stretch
-from omrat_framework import Lane, Movement
+from omrat_framework import Lane, Movement, Route, Scenario, Waypoint
 
 Pair = frozenset[Lane]
 
+_COURSE = 500.0  # metres each way from a cut, over which the courses of weaving routes are taken
+
 
 def counted_once(
-    meetings: Sequence[Meeting], stretches: Sequence[Stretch], onward: dict[Lane, Lane]
+    meetings: Sequence[Meeting], stretches: Sequence[Stretch], scenario: Scenario
 ) -> tuple[list[Meeting], list[Stretch]]:
-    """Both, each without what the other counts. `onward` has the lane that each leads into."""
+    """Both, each without what the other counts."""
     stretch_of = {frozenset(lanes): stretch for stretch in stretches for lanes in stretch.lanes}
-    paired = {leg for stretch in stretches for leg in (stretch.one, stretch.other)}
+    beside = {frozenset(map(scenario.route_of, (x.one, x.other))) for x in stretches}
+    onward, weaving = _onward(scenario), _meeting_again(scenario) & beside
     counted: dict[Pair, float] = {}
-    spread = cache(_spread)
+    spread, line = cache(_spread), cache(lambda route: route.line)
+
+    def opens(one: Lane, other: Lane, wedge: list[Pair], weaves: bool) -> bool:
+        """Whether the lines get so far apart that the ships of these lanes change sides."""
+        widest = max(np.abs(stretch_of[pair].gaps).max() for pair in wedge)
+        blur = math.hypot(spread(one), spread(other)) / 2
+        return bool(widest > (blur + _apart(one, other) if weaves else min(blur, NOISE)))
 
     def settled(meeting: Meeting) -> Meeting:
-        alongside = set()
+        alongside, waypoint = set(), meeting.waypoint
         for encounter in meeting.crossings():
+            routes = [scenario.route_of(x.arriving.leg) for x in (encounter.one, encounter.other)]
+            weaves = frozenset(routes) in weaving
             wedges = [
-                (_wedge(one, other, stretch_of, onward), spread(one), spread(other), share)
-                for one, other, share in _streams(encounter, meeting.waypoint.movements)
+                (one, other, _wedge(one, other, stretch_of, onward), share)
+                for one, other, share in _streams(encounter, waypoint.movements)
                 if frozenset((one, other)) in stretch_of
             ]
             opened = {
                 pair: share
-                for wedge, *spreads, share in wedges
-                if max(np.abs(stretch_of[x].gaps).max() for x in wedge) > math.hypot(*spreads) / 2
+                for one, other, wedge, share in wedges
+                if opens(one, other, wedge, weaves)
                 for pair in wedge
             }
             for pair, share in opened.items():
                 counted[pair] = min(counted.get(pair, 0) + share, 1)
-            if wedges and not opened and abs(math.cos(encounter.angle)) > math.cos(PARALLEL):
+            if not opened and (
+                (wedges and _stay_together(encounter.one, encounter.other))
+                or (weaves and waypoint.is_crossing and _kink(waypoint, *map(line, routes)))
+            ):
                 alongside.add((encounter.one, encounter.other))
         return meeting._replace(alongside=frozenset(alongside))
 
-    meetings = [settled(x) if len(paired & set(x.waypoint.legs)) > 1 else x for x in meetings]
+    paired = {route for routes in beside for route in routes}
+    meetings = [
+        settled(x) if sum(scenario.route_of(leg) in paired for leg in x.waypoint.legs) > 1 else x
+        for x in meetings
+    ]
     return meetings, [
         x._replace(counted={pair: counted.get(pair, 0) for pair in map(frozenset, x.lanes)})
         for x in stretches
     ]
+
+
+def _onward(scenario: Scenario) -> dict[Lane, Lane]:
+    """The lane that each leads into, along a route or where only two legs meet."""
+    return {
+        move.arriving: move.leaving
+        for waypoint in scenario.waypoints
+        for move in waypoint.movements
+        if len(waypoint.arriving) == 2
+        or move.leaving == scenario.route_of(move.arriving.leg).after(move.arriving)
+    }
+
+
+def _meeting_again(scenario: Scenario) -> set[frozenset[Route]]:
+    """The pairs of routes that cut or join each other more than once."""
+    times = Counter(
+        frozenset(pair)
+        for waypoint in scenario.waypoints
+        for pair in combinations(set(map(scenario.route_of, waypoint.legs)), 2)
+    )
+    return {pair for pair, count in times.items() if count > 1}
+
+
+def _stay_together(one: Movement, other: Movement) -> bool:
+    """Whether two streams are side by side both before a waypoint and after it."""
+    ways = (other.arriving, other.leaving), (other.leaving.opposite, other.arriving.opposite)
+    return any(
+        max(one.arriving.angle_to(before), one.leaving.angle_to(after)) < PARALLEL
+        for before, after in ways
+    )
+
+
+def _kink(cut: Waypoint, one: shapely.LineString, other: shapely.LineString) -> bool:
+    """Whether two lines keep along each other round a cut, however steeply their legs cut."""
+    along = one.project(shapely.Point(cut.position)) + np.linspace(-_COURSE, _COURSE, 9)
+    near = shapely.line_interpolate_point(one, np.maximum(along, 0))
+    return bool(shapely.distance(near, other).max() < _COURSE * math.sin(PARALLEL))
+
+
+def _apart(one: Lane, other: Lane) -> float:
+    """The distance between the mean tracks of two lanes that lie on one line."""
+    side = math.copysign(1, one.heading @ other.heading)
+    return abs(one.lateral.mean() - side * other.lateral.mean())
 
 
 def _streams(encounter: Encounter, moves: Sequence[Movement]) -> list[tuple[Lane, Lane, float]]:
