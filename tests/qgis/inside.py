@@ -204,7 +204,7 @@ def legend_of_raster(layer):
 
 
 def picture(path, around, size=(1000, 900), scale=1.3):
-    """Draw the layers that are on, round the layer `around`."""
+    """Draw the layers that are on, round the layer `around`. Returns the colours in it."""
     root, settings = project.layerTreeRoot(), core.QgsMapSettings()
     settings.setLayers([x.layer() for x in root.findLayers() if x.isVisible()])
     settings.setDestinationCrs(core.QgsCoordinateReferenceSystem("EPSG:3857"))
@@ -217,7 +217,9 @@ def picture(path, around, size=(1000, 900), scale=1.3):
     job = core.QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()
-    job.renderedImage().save(path)
+    (image := job.renderedImage()).save(path)
+    pixels = set(memoryview(image.bits().asstring(image.sizeInBytes())).cast("I"))
+    return [QColor(x).name() for x in pixels]
 
 
 if __name__ == "__main__":

@@ -222,6 +222,17 @@ def test_a_grid_gives_the_depths(qgis, folder):
     assert len(run["tree"]) == 4
 
 
+def test_extra_layers_of_every_shape_are_drawn_without_hiding_the_chart(qgis, folder):
+    layer(folder / "cables.geojson", FERRY, T1, (box(3.9, 55.9, 4.1, 56.1), {"id": "zone"}))
+    run = qgis.run("run_study", study(folder, SETTINGS="scenario.layers.cables = cables.geojson"))
+    shown = entries(entries(run["tree"])["Sund"])
+    extras = {x: [id for id, _ in qgis.drawn(shown[x], "id")] for x in list(shown)[4:-1]}
+    assert extras == {"Extra points": ["T1"], "Extra lines": ["ferry"], "Extra outlines": ["zone"]}
+    assert [name for name in shown if name not in extras] == ORDER
+    land, shallows, worst = "#e2dbc4", "#8cb9dc", "#601064"
+    assert {land, shallows, worst} <= {*qgis.picture(folder / "map.png", shown["Extra outlines"])}
+
+
 def test_a_mistake_in_a_layer_is_named(qgis, folder):
     values = tables(qgis, folder)
     assert "Choose a layer of legs" in qgis.run("run_layers", values)["errors"][0]

@@ -99,7 +99,7 @@ def chart() -> str:
         return [Drawing("SimpleFill", {"color": f"{colour},255", "joinstyle": "round", **edge})]
 
     rules: list[Rule] = [
-        ("structure", "layer = 'structures'", fill("130,130,130", "60,60,60", 0.5)),
+        ("structure", "layer = 'structures'", fill("130,130,130", "60,60,60", 0.8)),
         ("land", "depth_m <= 0", fill("226,219,196", "170,160,130")),
     ]
     for low, (high, colour) in zip((0, 5, 10, 20), _WATER, strict=True):

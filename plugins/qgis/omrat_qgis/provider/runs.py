@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
 
 from qgis.core import (
+    Qgis,
+    QgsFillSymbol,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingOutputFile,
@@ -16,7 +21,9 @@ from qgis.core import (
     QgsProcessingParameterFile,
     QgsProcessingParameterString,
     QgsProject,
+    QgsProviderRegistry,
     QgsVectorLayer,
+    QgsWkbTypes,
 )
 
 from . import project
@@ -28,9 +35,14 @@ _LAYERS = {
     "stretches": "Hot spots",
     "waypoints": "Waypoints",
     "legs": "Legs",
-    "features": "Extra layers",
     "areas": "Area traffic",
     "obstacles": "Depths and structures",
+}
+_DASHED = {"line_color": "90,90,90", "line_style": "dash"}
+_EXTRAS = {
+    "Point": ("Extra points", QgsMarkerSymbol, {"name": "diamond", "color": "90,90,90"}),
+    "Line": ("Extra lines", QgsLineSymbol, {**_DASHED, "line_width": "0.4"}),
+    "Polygon": ("Extra outlines", QgsFillSymbol, {**_DASHED, "style": "no"}),
 }
 _MOST_VARIANTS = 12
 _AS_GIVEN = "as in the input"
@@ -89,14 +101,29 @@ class Run(Tool):
             name: project.open_layers(self.folder / name / "results.gpkg", _LAYERS)
             for name in ("", *self.variants[:_MOST_VARIANTS])
         }
-        for name in _LAYERS.keys() - {"obstacles", "features"}:
+        for name in _LAYERS.keys() - {"obstacles"}:
             _share_classes([layers[name] for layers in cases.values() if name in layers])
         group = project.new_group(into.layerTreeRoot(), self.title)
         for index, (name, layers) in enumerate(cases.items()):
             own = project.new_group(group, name or "Base case", index) if self.variants else group
-            project.add(into, own, layers.values(), self.folder)
+            stack = list(layers.values())
+            above_chart = len(layers) - ("obstacles" in layers)
+            stack[above_chart:above_chart] = _extras(self.folder / name / "results.gpkg")
+            project.add(into, own, stack, self.folder)
             own.setExpanded(not index)
         group.setIsMutuallyExclusive(bool(self.variants), 0)
+
+
+def _extras(path: Path) -> Iterator[QgsVectorLayer]:
+    """Cables and the like share one table, and QGIS draws only one sort of geometry in a layer."""
+    resolve = Qgis.SublayerQueryFlag.ResolveGeometryType
+    for part in QgsProviderRegistry.instance().querySublayers(str(path), resolve):
+        shape = QgsWkbTypes.geometryDisplayString(QgsWkbTypes.geometryType(part.wkbType()))
+        if part.name() == "features" and shape in _EXTRAS:
+            title, symbol, properties = _EXTRAS[shape]
+            layer = QgsVectorLayer(part.uri(), title, "ogr")
+            layer.renderer().setSymbol(symbol.createSimple(properties))
+            yield layer
 
 
 def _share_classes(layers: list[QgsVectorLayer]) -> None:
