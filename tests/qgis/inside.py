@@ -199,10 +199,6 @@ def legend(layer):
     return [x.label() for x in project.mapLayer(layer).renderer().legendSymbolItems()]
 
 
-def legend_of_raster(layer):
-    return [label for label, _ in project.mapLayer(layer).renderer().legendSymbologyItems()]
-
-
 def picture(path, around, size=(1000, 900), scale=1.3):
     """Draw the layers that are on, round the layer `around`. Returns the colours in it."""
     root, settings = project.layerTreeRoot(), core.QgsMapSettings()

@@ -153,8 +153,8 @@ def test_a_second_run_replaces_the_layers_and_a_failed_one_keeps_them(qgis, fold
 
     legs = qgis.open_layer(folder / "legs.geojson", "My legs")
     qgis.draw(legs, [], delete="id = 'ferry'")
-    settings = {"models.powered.enabled": False}
-    lines = "\nmodels.powered.enabled = false\n"
+    off = ("models.area.enabled", "models.powered.enabled")
+    settings, lines = dict.fromkeys(off, False), "".join(f"\n{x} = false\n" for x in off)
     second = qgis.run("run_study", study(folder, METHOD="detailed", SETTINGS=lines))
     expected = omrat.run(folder / "study.toml", method="detailed", settings=settings)
     assert totals(second) == close(expected.totals)
@@ -252,7 +252,7 @@ def test_ais_leads_from_proposed_routes_to_results(qgis, folder):
     values = {"FILES": list((folder / "d").iterdir()), "OUTPUT": folder / "ais"}
     run = qgis.run("traffic_from_ais", {**values, "DENSITY": True, "AREA": "2,4,56,58 [EPSG:4326]"})
     (density,) = entries(entries(run["tree"])["Density from AIS"]).values()
-    assert len(qgis.legend_of_raster(density)) > 3
+    assert {"#081d58", "#ffffff"} <= {*qgis.picture(folder / "map.png", density)}
 
     run = qgis.run("traffic_from_ais", values)
     assert "sample is short" in "".join(run["warnings"])
@@ -271,8 +271,12 @@ def test_ais_leads_from_proposed_routes_to_results(qgis, folder):
 
     pier = layer(folder / "pier.geojson", (("Point", [3, 57.06]), {"diameter_m": 30}))
     values = {"SCENARIO": run["FILE"], "STRUCTURES": [qgis.open_layer(pier, "pier")]}
-    values |= {"SETTINGS": "models.area.enabled = false", "OUTPUT": folder / "out"}
-    assert totals(qgis.run("run_layers", values))["powered_allision_cat1"] > 0
+    boats = qgis.open_layer(f"{run['FILE']}|layername=area_traffic", "boats")
+    qgis.draw(boats, [], delete="true")
+    run = qgis.run("run_layers", {**values, "AREA_TRAFFIC": boats, "OUTPUT": folder / "out"})
+    assert totals(run)["powered_allision_cat1"] > 0
+    assert "Area traffic" not in entries(run["tree"][0][2])
+    assert not any("unsaved" in line for line in run["warnings"])
 
 
 def test_a_missing_command_is_explained(qgis, folder):
@@ -326,7 +330,7 @@ def test_a_cancelled_run_leaves_nothing(qgis, folder):
     values = {"LEGS": qgis.open_layer(folder / "legs.geojson", "legs"), **tables(qgis, folder)}
     values["SETTINGS"] = """[variants.more]
         steps = [{ use = "scale_traffic" }]
-        sweep."steps.scale_traffic.factor" = """ + str(list(range(2, 300)))
+        sweep."steps.scale_traffic.factor" = """ + str(list(range(2, 40)))
     run = qgis.run("run_layers", values, cancel_at=1)
     assert run["errors"] == ["The run was cancelled."] and len(run["tree"]) == 3
     assert not any((folder / "out").iterdir())

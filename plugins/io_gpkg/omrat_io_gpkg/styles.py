@@ -35,8 +35,8 @@ def graded(layer: str, accidents: ArrayLike) -> str:
     """Classes on a log scale, down from the layer's highest frequency."""
     highest = float(np.max(accidents, initial=0)) or 1e-3
     top = math.floor(math.log10(highest))
-    # Outlines range over many powers of ten, and legs and waypoints over few.
-    digits = (1,) if layer == "stretches" else (3, 1)
+    # Outlines and cells range over many powers of ten, and legs and waypoints over few.
+    digits = (1,) if layer in ("stretches", "areas") else (3, 1)
     colours = _COLOURS.get(layer, _GREENS)
     steps = [f"{digit}e{power}" for power in range(top, top - 5, -1) for digit in digits]
     lows = [step for step in steps if float(step) <= highest][: len(colours) - 1]

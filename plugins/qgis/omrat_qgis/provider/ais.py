@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import tempfile
 from pathlib import Path
 
@@ -98,7 +99,10 @@ class TrafficFromAis(Tool):
             elif _SCENARIO in self.written:
                 legs = self.parameterAsSource(values, "LEGS", context)
                 flags.append(f"--legs={export(legs, Path(scratch), context, self.feedback)}")
-            self.omrat("ais", *flags, *files)
+            # With their folders, a year of files would be too long for a command on Windows.
+            home = files[0].parent
+            names = [x.name if x.parent == home else x for x in files]
+            self.omrat("ais", *flags, "--", *names, cwd=home)
         return {"FILE": str(out)}
 
     def show(self, into: QgsProject) -> None:
@@ -145,9 +149,10 @@ def _density(path: Path) -> QgsMapLayer:
     layer = QgsRasterLayer(str(path), "Ships a year through the cell", "gdal")
     most = layer.dataProvider().bandStatistics(1).maximumValue
     classes = [QgsColorRampShader.ColorRampItem(0, QColor(0, 0, 0, 0), "none")]
-    for rank, colour in enumerate(_BLUES, 1 - len(_BLUES)):
-        top = float(f"{most * 4**rank:.1g}") if rank else most
-        classes.append(QgsColorRampShader.ColorRampItem(top, QColor(colour), f"up to {top:,.0f}"))
+    tops = [float(f"{most / 4**rank:.1g}") for rank in range(len(_BLUES) - 1, 0, -1)]
+    for rank, top in enumerate([*tops, math.inf]):
+        label = f"up to {top:,g}" if top < math.inf else f"over {tops[-1]:,g}"
+        classes.append(QgsColorRampShader.ColorRampItem(top, QColor(_BLUES[rank]), label))
     ramp = QgsColorRampShader(0, most, None, QgsColorRampShader.Type.Discrete)
     ramp.setColorRampItemList(classes)
     shader = QgsRasterShader()

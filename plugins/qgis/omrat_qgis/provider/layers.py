@@ -118,7 +118,7 @@ class RunLayers(Run):
                 return None
             if (source := self.parameterAsSource(values, name.upper(), context)) is None:
                 raise QgsProcessingException(self.invalidSourceError(values, name.upper()))
-            return Path(export(source, self.inputs, context, self.feedback, table=table).name)
+            return self._copy(source, context, table=table)
 
         def copies(name: str, options: Values) -> list[Values]:
             selected = self.parameterAsBool(values, "SELECTED", context)
@@ -151,11 +151,22 @@ class RunLayers(Run):
         lines = [f"{key} = {_toml(value)}" for key, value in study.items() if value]
         return "\n".join([*lines, self.parameterAsString(values, "SETTINGS", context), ""])
 
+    def _copy(
+        self,
+        source: QgsProcessingFeatureSource,
+        context: QgsProcessingContext,
+        only: list[int] | None = None,
+        table: bool = False,
+    ) -> Path:
+        self.unsaved = {x for x in self.unsaved if x[0] != source.sourceName()}  # these edits count
+        return export(source, self.inputs, context, self.feedback, only, table).relative_to(
+            self.inputs
+        )
+
     def _entry(self, layer: QgsMapLayer, selected: bool, context: QgsProcessingContext) -> Values:
         if isinstance(layer, QgsVectorLayer):
             only = layer.selectedFeatureIds() if selected else None
-            source = QgsProcessingFeatureSource(layer, context)
-            return {"path": Path(export(source, self.inputs, context, self.feedback, only).name)}
+            return {"path": self._copy(QgsProcessingFeatureSource(layer, context), context, only)}
         if layer.providerType() != "gdal" or not (path := file_of(layer)) or not path.is_file():
             raise QgsProcessingException(
                 f"The layer {layer.name()} is not a grid in a file. Export it as a GeoTIFF."

@@ -40,8 +40,9 @@ def find_command() -> str:
             f"{chosen} is not a program. Under {_WHERE}, choose the omrat command, "
             "or clear the setting."
         )
-    for place in (INSTALLED["command"], "omrat", str(Path.home() / ".local/bin/omrat")):
-        if place and (found := shutil.which(place)):
+    folders = os.pathsep.join([*os.get_exec_path(), str(Path.home() / ".local/bin")])
+    for name in filter(None, (INSTALLED["command"], "omrat")):
+        if found := shutil.which(name, path=folders):
             return str(Path(found).absolute())
     python, scripts, command = (
         ("py", r".venv\Scripts" + "\\", "omrat.exe")

@@ -27,10 +27,10 @@ def file_of(layer: QgsMapLayer) -> Path | None:
     return Path(parts["path"]).resolve() if parts.get("path") else None
 
 
-def unsaved(project: QgsProject) -> dict[Path, str]:
-    """The files that have edits which are not saved yet, each with the name of such a layer."""
+def unsaved(project: QgsProject) -> set[tuple[str, Path]]:
+    """The name and the file of each layer that has edits which are not saved yet."""
     return {
-        path: layer.name()
+        (layer.name(), path)
         for layer in project.mapLayers().values()
         if _is_edited(layer) and (path := file_of(layer))
     }

@@ -80,9 +80,9 @@ class Run(Tool):
         self.variants = list(summary.get("variants", ()))
         self.title = summary.get("title") or study.stem
         read = {(study.parent / x).resolve() for x in summary["provenance"]["inputs"]}
-        for path in read & self.unsaved.keys():
+        for name, path in sorted(x for x in self.unsaved if x[1] in read):
             self.warn(
-                f"The layer {self.unsaved[path]} has unsaved edits, and the run read {path.name} "
+                f"The layer {name} has unsaved edits, and the run read {path.name} "
                 "without them. Save the edits, and run again."
             )
         if self.load and len(self.variants) > _MOST_VARIANTS:

@@ -78,7 +78,7 @@ class Tool(QgsProcessingAlgorithm):
         self.load = self.parameterAsBool(values, "LOAD", context)
         self.written = self.writes(values, context)
         self.warnings: list[str] = []
-        self.unsaved: dict[Path, str] = {}
+        self.unsaved: set[tuple[str, Path]] = set()
         if opened := _own_project(context):
             self.unsaved = project.unsaved(opened)
             project.make_way(opened, self.folder, self.written)
