@@ -34,8 +34,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from . import project
 from .export import export
+from .project import add_layers, new_group, open_layers
 from .tool import Tool, Values
 
 _SCENARIO, _ROUTES, _DENSITY = "scenario.gpkg", "scenario-routes.geojson", "density.tif"
@@ -107,22 +107,22 @@ class TrafficFromAis(Tool):
 
     def show(self, into: QgsProject) -> None:
         if _DENSITY in self.written:
-            group = project.new_group(into.layerTreeRoot(), "Density from AIS")
-            project.add(into, group, [_density(self.folder / _DENSITY)], self.folder)
+            group = new_group(into.layerTreeRoot(), "Density from AIS")
+            add_layers(into, group, [_density(self.folder / _DENSITY)], self.folder)
             return
         titles = {"legs": "Legs with traffic", "area_traffic": "Area traffic"}
-        layers = project.open_layers(self.folder / _SCENARIO, titles)
+        layers = open_layers(self.folder / _SCENARIO, titles)
         _draw_legs(layers["legs"])
         if "area_traffic" in layers:
             fill = {"color": "110,190,140,60", "outline_style": "no"}
             layers["area_traffic"].renderer().setSymbol(QgsFillSymbol.createSimple(fill))
-        group = project.new_group(into.layerTreeRoot(), "Traffic from AIS")
-        project.add(into, group, layers.values(), self.folder)
+        group = new_group(into.layerTreeRoot(), "Traffic from AIS")
+        add_layers(into, group, layers.values(), self.folder)
         if _ROUTES in self.written:
             routes = QgsVectorLayer(str(self.folder / _ROUTES), "Proposed routes, to edit", "ogr")
             _draw_legs(routes)
-            group = project.new_group(into.layerTreeRoot(), "Routes from AIS")
-            project.add(into, group, [routes], self.folder)
+            group = new_group(into.layerTreeRoot(), "Routes from AIS")
+            add_layers(into, group, [routes], self.folder)
             group.setItemVisibilityChecked(False)  # the legs are in the same place
 
 

@@ -67,7 +67,7 @@ def own_environment(inherited: Mapping[str, str]) -> dict[str, str]:
     return {**kept, "PYTHONIOENCODING": "utf-8", "PYTHONUNBUFFERED": "1", "OMRAT_PROGRESS": "1"}
 
 
-def run(command: Sequence[str], folder: Path, feedback: QgsProcessingFeedback) -> list[str]:
+def run_command(command: Sequence[str], folder: Path, feedback: QgsProcessingFeedback) -> list[str]:
     """Run the command in `folder`, pass on what it says, and return its warnings."""
     feedback.pushCommandInfo(shlex.join(command))
     warnings: list[str] = []

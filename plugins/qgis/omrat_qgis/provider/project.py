@@ -27,7 +27,7 @@ def file_of(layer: QgsMapLayer) -> Path | None:
     return Path(parts["path"]).resolve() if parts.get("path") else None
 
 
-def unsaved(project: QgsProject) -> set[tuple[str, Path]]:
+def unsaved_edits(project: QgsProject) -> set[tuple[str, Path]]:
     """The name and the file of each layer that has edits which are not saved yet."""
     return {
         (layer.name(), path)
@@ -53,7 +53,7 @@ def new_group(parent: QgsLayerTreeGroup, name: str, index: int = 0) -> QgsLayerT
     return group
 
 
-def add(
+def add_layers(
     project: QgsProject, group: QgsLayerTreeGroup, layers: Iterable[QgsMapLayer], folder: Path
 ) -> None:
     """Add the layers of a run that wrote to `folder`. The first is drawn on top."""

@@ -26,8 +26,8 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from . import project
 from .process import INSTALLED
+from .project import add_layers, new_group, open_layers
 from .tool import Tool, Values
 
 # From the top of the map to the bottom.
@@ -98,18 +98,18 @@ class Run(Tool):
 
     def show(self, into: QgsProject) -> None:
         cases = {
-            name: project.open_layers(self.folder / name / "results.gpkg", _LAYERS)
+            name: open_layers(self.folder / name / "results.gpkg", _LAYERS)
             for name in ("", *self.variants[:_MOST_VARIANTS])
         }
         for name in _LAYERS.keys() - {"obstacles"}:
             _share_classes([layers[name] for layers in cases.values() if name in layers])
-        group = project.new_group(into.layerTreeRoot(), self.title)
+        group = new_group(into.layerTreeRoot(), self.title)
         for index, (name, layers) in enumerate(cases.items()):
-            own = project.new_group(group, name or "Base case", index) if self.variants else group
+            own = new_group(group, name or "Base case", index) if self.variants else group
             stack = list(layers.values())
             above_chart = len(layers) - ("obstacles" in layers)
             stack[above_chart:above_chart] = _extras(self.folder / name / "results.gpkg")
-            project.add(into, own, stack, self.folder)
+            add_layers(into, own, stack, self.folder)
             own.setExpanded(not index)
         group.setIsMutuallyExclusive(bool(self.variants), 0)
 

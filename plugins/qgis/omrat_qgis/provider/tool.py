@@ -20,7 +20,8 @@ from qgis.PyQt.QtCore import QThread
 
 from qgis import utils
 
-from . import process, project
+from .process import find_command, run_command
+from .project import announce, make_way, refresh, unsaved_edits
 
 Values = dict[str, Any]
 
@@ -73,15 +74,15 @@ class Tool(QgsProcessingAlgorithm):
     def prepareAlgorithm(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        self.command = process.find_command()
+        self.command = find_command()
         self.folder = Path(self.parameterAsFileOutput(values, "OUTPUT", context)).absolute()
         self.load = self.parameterAsBool(values, "LOAD", context)
         self.written = self.writes(values, context)
         self.warnings: list[str] = []
         self.unsaved: set[tuple[str, Path]] = set()
         if opened := _own_project(context):
-            self.unsaved = project.unsaved(opened)
-            project.make_way(opened, self.folder, self.written)
+            self.unsaved = unsaved_edits(opened)
+            make_way(opened, self.folder, self.written)
         return True
 
     def processAlgorithm(
@@ -102,16 +103,16 @@ class Tool(QgsProcessingAlgorithm):
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         if opened := _own_project(context):
-            project.refresh(opened, self.folder, self.written, drop_ours=self.load)
+            refresh(opened, self.folder, self.written, drop_ours=self.load)
             if self.load:
                 self.show(opened)
             if self.warnings and utils.iface:  # the dialog may have closed, and its log with it
-                project.announce(utils.iface, self.warnings)
+                announce(utils.iface, self.warnings)
         return self.outputs
 
     def omrat(self, *arguments: object, cwd: Path | None = None) -> None:
         command = [self.command, *map(str, arguments)]
-        self.warnings += process.run(command, cwd or self.folder, self.feedback)
+        self.warnings += run_command(command, cwd or self.folder, self.feedback)
 
     def warn(self, text: str) -> None:
         self.warnings.append(text)
