@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import partial
-from itertools import combinations, pairwise
+from itertools import combinations
 
 import numpy as np
 import shapely
@@ -21,28 +21,76 @@ def joined(
     """Copies that meet at shared vertices. `owner` has the key in `found` of each point's route."""
     routes = {key: Polyline(list(x.vertices), list(x.widths)) for key, x in found.items()}
     for key, route in reversed(routes.items()):
+        others = {number: x for number, x in routes.items() if x is not route}
         for _ in range(2):
-            if not any(x.has(route.vertices[-1]) for x in routes.values() if x is not route):
-                for other, movers in _onward(route, key, points, owner, spacing):
-                    if other in routes and _end_on(route, routes[other], points, movers, spacing):
-                        break
+            if not any(x.has(route.vertices[-1]) for x in others.values()):
+                _join_end(route, key, others, points, owner, spacing)
             route.reverse()
     return _chained(list(routes.values()))
+
+
+def _join_end(
+    route: Polyline,
+    key: int,
+    others: dict[int, Polyline],
+    points: Points,
+    owner: Ints,
+    spacing: float,
+) -> None:
+    onward = [
+        (others[x], ships)
+        for x, ships in _onward(route, key, points, owner, spacing)
+        if x in others
+    ]
+    # A last leg that runs along another route would share that route's ships.
+    while len(route.widths) > 1 and not any(x.has(route.vertices[-1]) for x in others.values()):
+        beneath = [x for x in others.values() if x.carries(*route.vertices[-2:])]
+        if not beneath:
+            break
+        del route.vertices[-1], route.widths[-1]
+        onward.insert(0, (beneath[0], np.isin(points.trip, points.trip[owner == key])))
+    if any(x.has(route.vertices[-1]) for x in others.values()):
+        return
+    # Where ships sail on at all, a junction that is at hand serves better than a new one.
+    end, half = route.vertices[-1], route.widths[-1] / 2
+    for other in others.values() if onward else ():
+        vertex = min(other.vertices, key=partial(math.dist, end))
+        if math.dist(vertex, end) < min(half, other.nearest(end)[2]) / 2:
+            route.vertices[-1] = end if route.has(vertex) else vertex
+            return
+    for other, movers in onward:
+        if _end_where_it_merges(route, other) or _end_on(route, other, points, movers, spacing):
+            return
+
+
+def _end_where_it_merges(route: Polyline, other: Polyline) -> bool:
+    """If the last leg ends by running along the other route, end it at the first vertex there."""
+    (before, end), half = route.vertices[-2:], route.widths[-1] / 2
+    leg = shapely.LineString([before, end])
+    for vertex in sorted(other.vertices, key=partial(math.dist, before)):
+        passed = leg.distance(shapely.Point(vertex)) < half / 2 < math.dist(vertex, end)
+        if passed and math.dist(before, vertex) > 2 * half and other.carries(vertex, end):
+            route.vertices[-1] = vertex
+            return True
+    return False
 
 
 def _onward(
     route: Polyline, key: int, points: Points, owner: Ints, spacing: float
 ) -> Iterator[tuple[int, Flags]]:
-    """The routes that many ships take after this one ends, and the points of those ships."""
+    """The routes that many ships take next after this one ends, and the points of those ships."""
     width, own = max(route.widths[-1], 3 * spacing), np.flatnonzero(owner == key)
     own = own[np.hypot(*(points.place[own] - route.vertices[-1]).T) < width]
     leaving = points.course[own] @ (route.vertices[-1] - route.vertices[-2]) > 0
-    later = own + np.where(leaving, 1, -1) * round(1.5 * width / spacing)
-    later = np.clip(later, 0, len(owner) - 1)
-    later = later[(points.trip[later] == points.trip[own]) & (owner[later] != key)]
-    trips = {int(x): np.unique(points.trip[later[owner[later] == x]]) for x in set(owner[later])}
+    following = np.full(len(own), -1)
+    for widths in (4, 3, 2.25, 1.5):  # the nearest has the last word
+        later = own + np.where(leaving, 1, -1) * round(widths * width / spacing)
+        later = np.clip(later, 0, len(owner) - 1)
+        seen = (points.trip[later] == points.trip[own]) & ~np.isin(owner[later], [key, -1])
+        following[seen] = owner[later[seen]]
+    trips = {int(x): np.unique(points.trip[own[following == x]]) for x in set(following) - {-1}}
     for other in sorted(trips, key=lambda x: (-len(trips[x]), x)):
-        if len(trips[other]) >= max(2, len(np.unique(points.trip[own])) / 6):
+        if len(trips[other]) >= max(2, len(np.unique(points.trip[own])) / 10):
             yield other, np.isin(points.trip, trips[other])
 
 
@@ -77,17 +125,20 @@ def _meetings(
 ) -> Iterator[Floats]:
     """Places on another route at which a leg could end, from straight ahead to abreast."""
     line, corners = shapely.LineString(other.vertices), np.array(other.vertices)
-    nearest = shapely.distance(shapely.linestrings(list(pairwise(corners))), shapely.Point(end))
-    others_half = other.widths[int(nearest.argmin())] / 2
-    if nearest.min() > 3 * others_half + 2 * half:
+    foot, _, others_half = other.nearest(end)
+    if (gap := math.dist(end, foot)) > 3 * others_half + 2 * half:
         return
     reach = (-others_half, 5 * others_half + 2 * half)
     ahead, aside = dot(corners - end, heading), np.abs(starboard(corners - end, heading))
-    in_line = (ahead > reach[0]) & (ahead < reach[1]) & (aside < 0.5 * half)
+    in_line = (ahead > reach[0]) & (ahead < reach[1]) & (aside < 0.6 * half)
     cuts = shapely.get_coordinates(shapely.LineString(end + np.outer(reach, heading)) & line)
-    places = sorted([*cuts] or [*corners[in_line]], key=partial(math.dist, end))[:1]
+    # At a slight angle, the lines cut each other long after the traffic has merged.
+    in_line &= ahead < min((math.dist(end, x) for x in cuts), default=np.inf) / 2
+    places = sorted([*cuts, *corners[in_line]], key=partial(math.dist, end))[:1]
     if may_turn:
-        further = shapely.points(end + np.outer([1.5, 0.5, 0], heading) * nearest.min())
+        near = np.hypot(*(corners - end).T) < 3 * others_half + 2 * half
+        places += sorted(corners[near], key=partial(math.dist, end))
+        further = shapely.points(end + np.outer([1.5, 0.5, 0], heading) * gap)
         places += list(shapely.get_coordinates(line.interpolate(line.project(further))))
     for place in places:
         vertex = min(other.vertices, key=partial(math.dist, place))
@@ -102,14 +153,15 @@ def _sailed(
     seen = beside(points, movers, line, 1.5 * half + spacing)
     seen = take(seen, np.abs(seen.cosine) > 0.7)
     ships = add_up(seen.station, None, len(line)) + 1e-9
-    mean, parted = (
-        np.abs(add_up(seen.station, seen.offset * x, len(line))) / ships
-        for x in (1, np.sign(seen.cosine))
+    mean, parted, lopsided = (
+        np.abs(add_up(seen.station, x, len(line))) / ships
+        for x in (seen.offset, seen.offset * np.sign(seen.cosine), np.sign(seen.offset))
     )
     nearest = np.full(len(line), np.inf)
     np.minimum.at(nearest, seen.station, np.abs(seen.offset))
+    astray = (mean > max(0.4 * half, spacing)) | ((lopsided > 0.8) & (mean > spacing))
+    astray |= nearest > usual_gap(half, ships, parted, spacing)
     # Near the junction ships turn, and are no longer on this line's course.
-    astray = (mean > max(0.4 * half, spacing)) | (nearest > usual_gap(half, ships, parted, spacing))
     return bool(astray[: max(len(line) - round(half / 2 / spacing), 1)].mean() < 0.2)
 
 

@@ -9,9 +9,11 @@ import numpy as np
 import shapely
 
 from omrat_ais.corridors import Corridor
+from omrat_ais.motion import dot, starboard
 from omrat_framework.geometry import Floats
 
 _TOLERANCE = 0.35  # of half the width: how far a leg may stray from the middle of its traffic
+_ALONG = math.cos(math.radians(40))
 _WIDER = 1.8  # times, at which a part of a route gets a width of its own
 
 
@@ -31,8 +33,26 @@ class Polyline:
             corners += kept
             widths += [float(f"{2.2 * np.quantile(half, 0.75):.2g}")] * len(kept)
         route = cls(_fitted(corridor, corners), widths)
+        for _ in range(2):
+            route._straighten_end()
+            route.reverse()
         route._drop_stubs()
         return route
+
+    def _straighten_end(self) -> None:
+        """Carry a leg straight on to the end, if the rest is short and hardly leaves its line.
+
+        Where a route ends, the ships of one direction are often heard further than the others.
+        """
+        for corner in range(1, len(self.widths)):
+            (before, last), width = self.vertices[corner - 1 : corner + 1], self.widths[corner - 1]
+            heading = (last - before) / math.dist(before, last)
+            rest = np.array(self.vertices[corner + 1 :]) - last
+            ahead, aside = dot(rest[-1], heading), np.abs(starboard(rest, heading)).max()
+            if 0 < ahead < min(2.5 * width, math.dist(before, last)) and aside < 0.25 * width:
+                self.vertices[corner:] = [last + ahead * heading]
+                del self.widths[corner:]
+                return
 
     def _drop_stubs(self) -> None:
         """Remove the legs that are far shorter than they are wide, which show only scatter."""
@@ -55,10 +75,30 @@ class Polyline:
     def add(self, vertex: Floats) -> None:
         """Put a vertex into the nearest leg."""
         if not self.has(vertex):
-            legs = shapely.linestrings(list(pairwise(self.vertices)))
-            leg = int(shapely.distance(legs, shapely.Point(vertex)).argmin())
+            leg = self._nearest_leg(vertex)
             self.vertices.insert(leg + 1, vertex)
             self.widths.insert(leg, self.widths[leg])
+
+    def _nearest_leg(self, place: Floats) -> int:
+        legs = shapely.linestrings(list(pairwise(self.vertices)))
+        return int(shapely.distance(legs, shapely.Point(place)).argmin())
+
+    def nearest(self, place: Floats) -> tuple[Floats, Floats, float]:
+        """The route's nearest point to a place, and its heading and half its width there."""
+        leg = self._nearest_leg(place)
+        start, end = self.vertices[leg : leg + 2]
+        heading = (end - start) / (length := math.dist(start, end))
+        foot = start + heading * np.clip(dot(place - start, heading), 0, length)
+        return foot, heading, self.widths[leg] / 2
+
+    def carries(self, start: Floats, end: Floats) -> bool:
+        """Whether a line lies within the route's width, and has about its direction."""
+        for place in np.linspace(start, end, 5):
+            foot, _, half = self.nearest(place)
+            if math.dist(place, foot) > half:
+                return False
+        heading = self.nearest((start + end) / 2)[1]
+        return bool(abs(dot(end - start, heading)) > _ALONG * math.dist(start, end))
 
 
 def _sections(half: Floats, first: int, last: int, spacing: float) -> Iterator[tuple[int, int]]:

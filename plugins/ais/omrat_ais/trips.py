@@ -12,7 +12,7 @@ from omrat_ais.tracks import starts
 from omrat_framework import Frame
 from omrat_framework.geometry import Floats, Ints, stack, take
 
-_MOST_POINTS = 200_000
+_MOST_POINTS = 500_000
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
