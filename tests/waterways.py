@@ -7,7 +7,7 @@ import duckdb
 import numpy as np
 
 from omrat_framework import KNOT, Flow, Leg, testing
-from voyages import START
+from voyages import LEGS, START
 
 DAY = 86_400
 HULLS = [(70, 90, 14), (70, 180, 28), (80, 240, 42)]  # the AIS code of the type, length and beam
@@ -60,6 +60,16 @@ WATERWAYS = {
         ],
         ((25, 11), (35, 19)),  # on the route
     ),
+    "scheme": Waterway(
+        [
+            Route([(0, 0), (25, 0), (45, 10)], 80, 1500, 350, one_way=True),
+            Route([(45, 10), (25, 0), (0, 0)], 80, 1500, 350, one_way=True),
+            Route([(0, 0), (25, 0), (50, -4)], 50, 1500, 350),  # a slight fork
+            Route([(10, -9), (14, 9)], 60, 0, 100),
+        ],
+        ((30, -16), (40, -8)),
+        every=180,
+    ),
     "junction": Waterway(
         [
             Route([(0, 0), (15, 0), (30, 0)], 120),
@@ -111,15 +121,15 @@ def write_tracks(waterway, path, seed=0):
             points = 1000 * np.array(route.points)[:: 1 if route.one_way else (-1) ** number]
             offset, knots = rng.normal(route.mean, route.deviation), rng.uniform(9, 18)
             track = _sailed(points, offset, knots * KNOT * every)
-            voyages.append(("routes", rng.uniform(0, 2.8 * DAY), track, rng.choice(HULLS)))
+            voyages.append(("routes", rng.uniform(0, 2.95 * DAY), track, rng.choice(HULLS)))
     for _ in range(12 if waterway.fishing else 0):
         track = _wandered(rng, waterway.fishing, 8 * 3600 // every, 4 * KNOT * every)
-        voyages.append(("fishing", rng.uniform(0, 2.5 * DAY), track, (30, 18, 6)))
-    frame, hours, rows = true_legs(waterway).frame, dict.fromkeys(("routes", "fishing"), 0), []
+        voyages.append(("fishing", rng.uniform(0, 2.6 * DAY), track, (30, 18, 6)))
+    hours, rows = dict.fromkeys(("routes", "fishing", "anchored"), 0), []
     for number, (what, start, track, hull) in enumerate(voyages):
-        hours[what] = hours.get(what, 0) + (len(track) - 1) * every / 3600
+        hours[what] += (len(track) - 1) * every / 3600
         times = START + int(start) + every * np.arange(len(track))
-        lonlat = frame.to_lonlat(track + rng.normal(0, 5, track.shape))
+        lonlat = LEGS.frame.to_lonlat(track + rng.normal(0, 5, track.shape))
         ship = np.tile([219_000_000 + number, *hull], (len(track), 1))
         rows.append(np.column_stack([ship, times, lonlat]))
     names = ("mmsi", "ship_type", "length", "beam", "time", "lon", "lat")

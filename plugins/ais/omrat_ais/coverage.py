@@ -85,11 +85,13 @@ def _by_hour(periods: Ints) -> Floats:
     ].astype(float)
 
 
-def _outages(silences: Ints, spans: Spans, period: tuple[int, int], known: Ints) -> Flags:
+def _outages(
+    silences: Ints, spans: Spans, period: tuple[int, int], known: Ints, places: int = 1
+) -> Flags:
     """Which silences are outages. `known` has the outages of the feed as a whole.
 
     One is, if ships or stations are lost in it all at once. One is also if, at the rate at which
-    ships arrive at that time of day, it is too long to be chance.
+    ships arrive at that time of day, it is too long to be chance in any of the `places` looked at.
     """
     spans = joined(spans, _SILENCE)
     steady = take(spans, spans.still & (spans.last - spans.first >= HOUR))
@@ -110,10 +112,11 @@ def _outages(silences: Ints, spans: Spans, period: tuple[int, int], known: Ints)
     while len(arrivals):
         watched = np.maximum(whole - own[out].sum(axis=0) - own * ~out[:, None], 1)
         usual = len(arrivals) / watched.sum(axis=1, keepdims=True)
-        expected = (own * np.where(watched > HOUR / 2, by_hour / watched, usual)).sum(axis=1)
+        rates = np.where(watched > HOUR / 2, by_hour / watched, usual)
+        expected = np.minimum((own * rates).sum(axis=1), (own * usual).sum(axis=1))
         # The chance of no arrival, allowing for how few arrivals the rate rests on.
         chance = np.exp(-len(arrivals) * np.log1p(expected / len(arrivals)))
-        if not (more := ~out & (chance * len(silences) < _UNLIKELY)).any():
+        if not (more := ~out & (chance * len(silences) * places < _UNLIKELY)).any():
             break
         out |= more
     return out
@@ -133,13 +136,13 @@ class Coverage:
         self.spanned = (self._period[1] - self._period[0]) / HOUR
         self.hours = self.spanned - float(np.diff(self._out).sum()) / HOUR
 
-    def _with_outages_in(self, box: Box) -> Ints:
+    def _with_outages_in(self, box: Box, places: int = 1) -> Ints:
         """The outages so far, and those of the receivers in a box."""
         spans = take(self._spans, np.isin(self._spans.tile, _tiles_in(box)))
         heard = joined(spans, _SILENCE)
         silences = _silences(heard.first, heard.last, self._period, _SILENCE)
         both = np.concatenate(
-            [self._out, silences[_outages(silences, spans, self._period, self._out)]]
+            [self._out, silences[_outages(silences, spans, self._period, self._out, places)]]
         )
         working = _silences(both[:, 0], both[:, 1], self._period, 0)
         return _silences(working[:, 0], working[:, 1], self._period, 0)
@@ -164,15 +167,20 @@ class Coverage:
 
     def check_legs(self, scenario: Scenario) -> None:
         """Warn of an outage that only a part of the study area had."""
-        lost: dict[int, float] = {}
+        places: dict[int, Floats] = {}
+        tiles: dict[str, list[int]] = {}
         for leg in scenario.legs:
             line = shapely.segmentize(shapely.LineString([leg.start, leg.end]), 2000)
             lonlat = scenario.frame.to_lonlat(shapely.get_coordinates(line))
-            tiles = dict(zip(tile_of(*lonlat.T).tolist(), lonlat, strict=True))
-            for tile in tiles.keys() - lost.keys():
-                out = self._with_outages_in(Box(*tiles[tile], *tiles[tile]))
-                lost[tile] = float(np.diff(out).sum() - np.diff(self._out).sum()) / HOUR
-            if (hours := max(lost[tile] for tile in tiles)) > 0.05 * self.hours:
+            tiles[leg.id] = tile_of(*lonlat.T).tolist()
+            places.update(zip(tiles[leg.id], lonlat, strict=True))
+        known = np.diff(self._out).sum()
+        lost = {
+            tile: np.diff(self._with_outages_in(Box(*at, *at), len(places))).sum() - known
+            for tile, at in places.items()
+        }
+        for leg in scenario.legs:
+            if (hours := max(lost[tile] for tile in tiles[leg.id]) / HOUR) > 0.05 * self.hours:
                 warn(
                     "Nothing was heard near some legs for a long time, as in an outage of one "
                     "receiver, so their counts may be too low",

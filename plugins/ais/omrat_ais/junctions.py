@@ -1,9 +1,9 @@
 """Joining the ends of proposed routes to the routes on which their ships carry on."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import shapely
@@ -19,48 +19,79 @@ def joined(
     found: dict[int, Polyline], points: Points, owner: Ints, spacing: float
 ) -> list[Polyline]:
     """Copies that meet at shared vertices. `owner` has the key in `found` of each point's route."""
-    routes = {key: Polyline(list(x.vertices), list(x.widths)) for key, x in found.items()}
-    for key, route in reversed(routes.items()):
-        others = {number: x for number, x in routes.items() if x is not route}
+    routes: dict[int, Polyline] = {}
+
+    def join(key: int) -> None:
+        route, others = routes[key], {number: x for number, x in routes.items() if number != key}
         for _ in range(2):
-            if not any(x.has(route.vertices[-1]) for x in others.values()):
-                _join_end(route, key, others, points, owner, spacing)
+            if not _is_joined(route, others.values()):
+                onward = _onward(route, key, points, owner, spacing)
+                taken = [(others[number], ships) for number, ships in onward if number in others]
+                _join_end(route, [*others.values()], taken, points, spacing)
             route.reverse()
+
+    for key, new in found.items():
+        # What is left of the traffic beside a junction can look like a route of its own.
+        if not all(any(x.carries(*leg) for x in routes.values()) for leg in pairwise(new.vertices)):
+            routes[key] = Polyline(list(new.vertices), list(new.widths))
+            join(key)
+    for key in routes:  # now also to the lesser routes
+        join(key)
     return _chained(list(routes.values()))
+
+
+def _is_joined(route: Polyline, others: Iterable[Polyline]) -> bool:
+    return any(x.has(route.vertices[-1]) for x in others)
 
 
 def _join_end(
     route: Polyline,
-    key: int,
-    others: dict[int, Polyline],
+    others: list[Polyline],
+    onward: list[tuple[Polyline, Flags]],
     points: Points,
-    owner: Ints,
     spacing: float,
 ) -> None:
-    onward = [
-        (others[x], ships)
-        for x, ships in _onward(route, key, points, owner, spacing)
-        if x in others
-    ]
+    """`onward` has the routes on which ships carry on, each with the points of those ships."""
     # A last leg that runs along another route would share that route's ships.
-    while len(route.widths) > 1 and not any(x.has(route.vertices[-1]) for x in others.values()):
-        beneath = [x for x in others.values() if x.carries(*route.vertices[-2:])]
-        if not beneath:
-            break
+    while len(route.widths) > 1 and (
+        beneath := [x for x in others if x.carries(*route.vertices[-2:])]
+    ):
         del route.vertices[-1], route.widths[-1]
-        onward.insert(0, (beneath[0], np.isin(points.trip, points.trip[owner == key])))
-    if any(x.has(route.vertices[-1]) for x in others.values()):
-        return
-    # Where ships sail on at all, a junction that is at hand serves better than a new one.
+        onward.insert(0, (beneath[0], np.ones(len(points.trip), bool)))
+        if _is_joined(route, others):
+            return
     end, half = route.vertices[-1], route.widths[-1] / 2
-    for other in others.values() if onward else ():
+    for other in others if onward else ():  # a vertex that is at hand serves better than a new one
         vertex = min(other.vertices, key=partial(math.dist, end))
-        if math.dist(vertex, end) < min(half, other.nearest(end)[2]) / 2:
-            route.vertices[-1] = end if route.has(vertex) else vertex
+        if math.dist(vertex, end) < min(half, other.nearest(end)[2]) / 2 and not route.has(vertex):
+            route.vertices[-1] = vertex
             return
     for other, movers in onward:
-        if _end_where_it_merges(route, other) or _end_on(route, other, points, movers, spacing):
+        if (
+            _end_where_it_merges(route, other)
+            or _end_in_its_water(route, other, 0.25)
+            or _end_on(route, other, points, movers, spacing)
+        ):
             return
+    any(_end_in_its_water(route, other, 1) for other, _ in onward)
+
+
+def _end_in_its_water(route: Polyline, other: Polyline, share: float) -> bool:
+    """If the route ends within a share of the other's width, lead it to the other's middle."""
+    (before, end), half = route.vertices[-2:], route.widths[-1] / 2
+    foot, _, others_half = other.nearest(end)
+    vertex = min(other.vertices, key=partial(math.dist, foot))
+    vertex = vertex if math.dist(vertex, foot) < min(half, others_half) else foot
+    too_far = math.dist(end, foot) > share * others_half
+    if too_far or math.dist(before, vertex) < half or route.has(vertex):
+        return False
+    if math.dist(end, vertex) < half:
+        route.vertices[-1] = vertex
+    else:
+        route.vertices.append(vertex)
+        route.widths.append(route.widths[-1])
+    other.add(vertex)
+    return True
 
 
 def _end_where_it_merges(route: Polyline, other: Polyline) -> bool:
@@ -136,7 +167,7 @@ def _meetings(
     in_line &= ahead < min((math.dist(end, x) for x in cuts), default=np.inf) / 2
     places = sorted([*cuts, *corners[in_line]], key=partial(math.dist, end))[:1]
     if may_turn:
-        near = np.hypot(*(corners - end).T) < 3 * others_half + 2 * half
+        near = np.hypot(*(corners - end).T) < 3 * others_half + 4 * half
         places += sorted(corners[near], key=partial(math.dist, end))
         further = shapely.points(end + np.outer([1.5, 0.5, 0], heading) * gap)
         places += list(shapely.get_coordinates(line.interpolate(line.project(further))))

@@ -7,7 +7,7 @@ route. Ships that wander have no company for long, and get no route.
 """
 
 import math
-from itertools import groupby, pairwise
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -130,7 +130,7 @@ class _Search:
             while misses < _MOST_MISSES and _count_legs(found) <= 1.3 * most:
                 if len(seed := self._seed()) < _SHORTEST:
                     break
-                route = self._route_along(seed, found)
+                route = self._route_along(seed, len(found))
                 misses = 0 if route else misses + 1
                 found += [route] if route else []
         carried = add_up(self._owner + 1, self._points.seconds)[1:]
@@ -172,7 +172,7 @@ class _Search:
             seed = max(seed[:cut], seed[cut:], key=lambda x: density.ravel()[self._cell[x]].sum())
         return seed
 
-    def _route_along(self, seed: Ints, earlier: list[Polyline]) -> Polyline | None:
+    def _route_along(self, seed: Ints, number: int) -> Polyline | None:
         points, spacing, fewest = self._points, self._spacing, self._options.min_route_passages
         free = self._owner < 0
         whole = corridor_along(points.place[seed], points, free, spacing, fewest)
@@ -188,9 +188,8 @@ class _Search:
             long = np.bincount(run)[run] >= min(0.6 * len(line), 8 * np.median(half) / spacing)
             hours = points.seconds[taken.point[long]].sum() / points.seconds.sum()
             enough = hours >= _LEAST_SHARE and long.sum() >= fewest * length / 2
-            doubled = (all(x.carries(*leg) for leg in pairwise(route.vertices)) for x in earlier)
-            if enough and not any(doubled) and _stands_out(inside.cosine, len(line)):
-                self._owner[taken.point] = len(earlier)
+            if enough and _stands_out(inside.cosine, len(line)):
+                self._owner[taken.point] = number
                 return route
         # Its companions would give the same, so they are no seeds either.
         near = np.minimum(whole.half, 3 * spacing)
