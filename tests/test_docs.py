@@ -159,7 +159,9 @@ def test_plugins_import_only_public_names():
     public["omrat_framework"] |= {name.rpartition(".")[2] for name in MODULES}
     for path in (*(ROOT / "plugins").rglob("*.py"), *(ROOT / "examples").rglob("*.py")):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("omrat_framework"):
+            if isinstance(node, ast.ImportFrom) and (node.module or "").startswith(
+                "omrat_framework"
+            ):
                 assert {alias.name for alias in node.names} <= public.get(node.module, set()), path
 
 

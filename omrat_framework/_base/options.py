@@ -166,6 +166,8 @@ def _convert(hint: Any, node: Node, spec: Spec, current: Any) -> Any:
     if origin is Literal:
         return node.choice(arguments)
     if origin in (tuple, list, Sequence):
+        if _changes_an_entry(arguments[0], node, current):
+            return (_convert(arguments[0], node, spec, current[0]),)
         items = node.items() if isinstance(node.value, list | tuple) else [node]
         return tuple(_convert(arguments[0], item, spec, None) for item in items)
     if origin in (dict, Mapping):
@@ -183,6 +185,20 @@ def _convert(hint: Any, node: Node, spec: Spec, current: Any) -> Any:
     if hint not in readers:
         raise TypeError(f"an option cannot have the type {hint}")
     return readers[hint]()
+
+
+def _changes_an_entry(hint: Any, node: Node, files: Any) -> bool:
+    """Whether a table names no file of its own, and so gives options for the one listed before."""
+    if not (attrs.has(hint) and "path" in attrs.fields_dict(hint) and isinstance(files, tuple)):
+        return False
+    if not files or not isinstance(node.value, Mapping) or not node.get("path").blank:
+        return False
+    if len(files) > 1:
+        raise node.error(
+            f"it is unclear which of the {len(files)} files this is for",
+            "Give the whole list again, with a path in each entry.",
+        )
+    return True
 
 
 def _mapping(arguments: tuple[Any, ...], node: Node, spec: Spec, current: Any) -> Any:

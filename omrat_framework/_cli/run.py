@@ -53,10 +53,7 @@ def run(
         if line not in results.warnings:
             say(f"warning: variant {', '.join(variants)}: {line}", err=True)
     _say_totals(results)
-    if headlines := [x.headline for x in results.sections.values() if x.headline]:
-        say()
-        for headline in headlines:
-            say(headline)
+    _say_headlines(results)
     names = {
         leg.id: f"{leg.id} ({leg.name})"
         for leg in results.scenario.legs
@@ -96,6 +93,17 @@ def _say_totals(results: Results) -> None:
             for name, x in results.variants.items()
         ]
         say_table([["Variant, all accidents", "Per year", "Years between"], *listed])
+
+
+def _say_headlines(results: Results) -> None:
+    """Each sort of section speaks once, for the first case that has it."""
+    lines: dict[str, str] = {}
+    for name, case in {"": results, **results.variants}.items():
+        for key, section in case.sections.items():
+            if section.headline:
+                lines.setdefault(key, f"Variant {name}: " * bool(name) + section.headline)
+    if lines:
+        say("\n".join(["", *lines.values()]))
 
 
 def _say_worst(

@@ -109,7 +109,7 @@ def _switched(record: Record) -> dict[str, Any]:
 
 def _uses(records: Mapping[str, Record], whole: bool = False) -> dict[str, Any]:
     """A list of entries, or changes to earlier ones. Unless `whole`, a sweep may fill gaps."""
-    entries = []
+    entries: list[Any] = []
     for name, record in records.items():
         use = {"use": {"const": name, "description": record.help}}
         table = schema_of(record.options)

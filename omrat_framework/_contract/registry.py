@@ -207,7 +207,8 @@ def _manager() -> pluggy.PluginManager:
 
 def _hooks(plugin: object) -> dict[str, Callable[[], Any]]:
     """The function that a plugin gives for each hook, once pluggy has checked them."""
-    known, found = {hook for hook, _ in hooks.SORTS.values()}, {}
+    known = {hook for hook, _ in hooks.SORTS.values()}
+    found: dict[str, Callable[[], Any]] = {}
     with _registering:
         manager = _manager()
         try:

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from omrat_framework._base.errors import InputError
 from omrat_framework._base.frozen import Floats
 from omrat_framework._base.notices import warn
-from omrat_framework._engine.inputs import CaseInputs
+from omrat_framework._base.options import Spec
+from omrat_framework._engine.inputs import CaseInputs, Input
 from omrat_framework._engine.pipeline import Pipeline
 from omrat_framework._engine.resampling import Resampling
 from omrat_framework._engine.setup import Setup
@@ -69,7 +70,8 @@ class Case:
                 if only in ("", period) and (name := inputs.counterpart(spelled, theirs)):
                     if name in own[period]:
                         raise InputError("one input is given twice, under two names", "Keep one.")
-                    moved = inputs[name].following(theirs[spelled], np.asarray(values, float))
+                    mine = self._bounded(name, inputs[name])
+                    moved = mine.following(theirs[spelled], np.asarray(values, float))
                     if moved is not None:
                         own[period][name], used = moved, True
             if not used:
@@ -86,6 +88,12 @@ class Case:
     @cached_property
     def _inputs(self) -> CaseInputs:
         return CaseInputs(self._recipe.setup, self._recipe.setups)
+
+    def _bounded(self, key: str, input: Input) -> Input:
+        """A causation factor is a chance, unless its kind takes no adjustments."""
+        kind = self.results.kinds.get(key.removeprefix("causation."))
+        chance = key.startswith("causation.") and kind and kind.adjustable
+        return input._replace(spec=Spec(minimum=0, maximum=1)) if chance else input
 
     def _has(self, key: str) -> bool:
         try:

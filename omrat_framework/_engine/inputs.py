@@ -68,7 +68,8 @@ class Inputs(dict[str, Input]):
                 f"{key!r} is not a number that this run's frequencies depend on",
                 suggest(key, self).split(" Choose from")[0]
                 + " It can be traffic_growth, causation.KIND, or an option under models, steps, "
-                "rescues or ships.",
+                "rescues or ships. Sample a step or a rescue that only a variant has under "
+                "[variants.NAME.uncertainty].",
             )
         return found
 

@@ -63,10 +63,15 @@ class Resampling:
         for name in (kind.name, kind.follows if factors[kind.name].follows else ""):
             if (values := scales.get(f"causation.{name}")) is not None:
                 own = factors[name].value
-                if (values.any() and not own) or (kind.adjustable and values.max() > 1):
+                if values.any() and not own:
                     raise InputError(
-                        f"causation.{name} is 0 in the study, or above 1 in a sample",
-                        "Give the study a positive factor, and the distribution high = 1.",
+                        f"causation.{name} is 0 in the study, so its samples have nothing to scale",
+                        "Give the study a positive factor, or do not sample it.",
+                    )
+                if kind.adjustable and values.max() > 1:
+                    raise InputError(
+                        f"causation.{name} is above 1 in a sample, though it is a chance",
+                        "Give its distribution high = 1.",
                     )
                 return values / (own or 1)
         return 1.0

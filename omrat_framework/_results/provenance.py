@@ -59,8 +59,9 @@ def _with_companions(path: Path) -> list[Path]:
 
 def software(plugins: Plugins) -> dict[str, object]:
     libraries = {name: sys.modules[name].__version__ for name in ("numpy", "shapely", "pyproj")}
+    installed: Any = importlib_metadata.distribution("omrat-framework")
     return {
-        "version": distribution(importlib_metadata.distribution("omrat-framework"))[1],
+        "version": distribution(installed)[1],
         "plugins": {
             x.plugin: {"distribution": x.distribution, "version": x.version}
             for x in plugins.origins

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from omrat_framework._base.errors import suggest
 from omrat_framework._base.node import Node
-from omrat_framework._base.overrides import as_layer
+from omrat_framework._base.notices import warn
+from omrat_framework._base.overrides import as_layer, key_parts
 from omrat_framework._base.weights import add_up_to_a_whole
 from omrat_framework._results.publish import VARIANT_NAME
 from omrat_framework._study.layers import Layer
@@ -31,7 +32,9 @@ def variants_of(documents: Sequence[Node]) -> Variants:
             written.setdefault(name, []).append(node)
     found, folders = Variants({}, {}), set()
     for name, nodes in written.items():
-        layers = [Layer("variant", x) for each in _lineage(name, written) for x in written[each]]
+        lineage = _lineage(name, written)
+        layers = [Layer("variant", x) for each in lineage for x in written[each]]
+        _check_inherited_sweeps(name, lineage, written)
         for case, values, swept in _swept(name, nodes):
             if case.casefold() in folders:
                 raise _bad_name(nodes[-1])
@@ -53,8 +56,11 @@ def periods_of(layers: Sequence[Layer]) -> dict[str, float]:
                 raise section.error(
                     f"a period has no name, or there are over {MAX_PERIODS}", "Name or merge them."
                 )
-            if name not in shares or not node.get("share").blank:
+            if not node.get("share").blank:
                 shares[name] = node["share"]
+            elif name not in shares:
+                known = f" To change one of {', '.join(shares)}, use its name." * bool(shares)
+                raise node.error("a new period needs a share of the year", f"Set share.{known}")
     numbers = {name: node.number(above=0, maximum=100) for name, node in shares.items()}
     total = sum(numbers.values())
     if shares and not add_up_to_a_whole(total, within=0.011):
@@ -81,6 +87,30 @@ def _lineage(name: str, written: Mapping[str, list[Node]], heirs: Sequence[str] 
             )
         lineage += _lineage(parent, written, (*heirs, name))
     return list(dict.fromkeys([*lineage, name]))
+
+
+def _check_inherited_sweeps(
+    name: str, lineage: Sequence[str], written: Mapping[str, list[Node]]
+) -> None:
+    """An heir gets no value from a sweep, so a swept setting would silently be its default."""
+    nodes = [node for each in lineage for node in written[each]]
+    own = {key for node in written[name] for key, _ in _lists(node.get("sweep"))}
+    for parent in lineage[:-1]:
+        for key, _ in (pair for node in written[parent] for pair in _lists(node.get("sweep"))):
+            if key not in own and not any(_mentions(x.value, key_parts(key)[-1]) for x in nodes):
+                warn(
+                    "Variants take no value from the sweep of a variant that they extend",
+                    f"{name} extends {parent}, which sweeps {key}",
+                    "Set that key in the variant, or sweep it there too.",
+                )
+
+
+def _mentions(value: Any, option: str) -> bool:
+    if isinstance(value, Mapping):
+        return option in value or any(
+            _mentions(x, option) for k, x in value.items() if k != "sweep"
+        )
+    return isinstance(value, list | tuple) and any(_mentions(x, option) for x in value)
 
 
 def _swept(name: str, nodes: Sequence[Node]) -> Iterator[tuple[str, dict[str, Any], list[Layer]]]:

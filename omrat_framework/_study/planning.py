@@ -92,6 +92,15 @@ class Planner:
                 whole = self._resolved(layers, resolved.source)
                 models = {k: x for k, x in whole.setup.models.items() if k in resolved.setup.models}
                 resolved = whole._replace(setup=attrs.evolve(whole.setup, models=models))
+            setups = {name: period.resolved.setup for name, period in periods.items()}
+            for name, setup in setups.items():
+                for model in (x for x in setup.off if any(x in y.models for y in setups.values())):
+                    warn(
+                        "Models that are off in some periods count no accidents there, so their "
+                        "totals cover only a part of the year",
+                        f"{model} in {name}",
+                        "Unless those accidents cannot happen then, leave the model on.",
+                    )
         listed = self._assumptions(resolved)
         for name, period in periods.items() if "" not in periods else ():
             # A period's own steps move the later ones down the list.

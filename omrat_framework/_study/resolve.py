@@ -19,6 +19,7 @@ from omrat_framework._study.layers import READ_FIRST, Layer, without
 from omrat_framework._study.uses import uses_of
 
 R = TypeVar("R", bound=Record)
+_NO_OPTIONS = "This analysis has no options. Steps and rescues go under [[steps]] and [[rescues]]."
 _ALL_YEAR = "This holds for the whole year. Set it in the study, or in a variant."
 
 
@@ -51,6 +52,8 @@ def resolve(stack: Sequence[Layer], only: Node, plugins: Plugins) -> Setup:
         nodes = [x for layer in every if (x := layer.get(name)).value is not None]
         listed = [x for x in nodes if isinstance(x.value, list | tuple)]
         nodes = [x for x in nodes if x not in listed]
+        for node in nodes if len(attrs.fields(analysis.options)) == 1 else ():
+            _check_brackets(analysis, node)
         switches = [x["enabled"].flag() for x in nodes if not x.get("enabled").blank]
         if [analysis.default or bool(nodes or listed), *switches][-1]:
             analyses[name] = _options(analysis, [without(node, "enabled") for node in nodes])
@@ -97,13 +100,22 @@ def _options(record: Record, nodes: Sequence[Node]) -> Any:
     return options
 
 
+def _check_brackets(analysis: Analysis, node: Node) -> None:
+    """One entry of a list, written as [NAME] for [[NAME]], has none of the section's own keys."""
+    (field,) = attrs.fields(analysis.options)
+    keys = {folded(key) for key in node.entries()}
+    if isinstance(field.default, tuple) and len(keys) > 1 and field.name not in keys:
+        raise node.error("expected a list", f"Write [[{analysis.name}]], with double brackets.")
+
+
 def _extended(options: Any, entries: Node) -> Any:
     """Options whose one field is a list can be written as [[NAME]]. Each layer adds to the list."""
     lists = [
         x.name for x in attrs.fields(type(options)) if isinstance(getattr(options, x.name), tuple)
     ]
     if len(attrs.fields(type(options))) != 1 or not lists:
-        raise entries.error("expected a table of keys and values", "Write it with single brackets.")
+        remedy = "Write it with single brackets." if attrs.fields(type(options)) else _NO_OPTIONS
+        raise entries.error("expected a table of keys and values", remedy)
     table = Node({lists[0]: entries.value}, entries.file, entries.place, entries.folder)
     added = getattr(configure(type(options), table), lists[0])
     return attrs.evolve(options, **{lists[0]: (*getattr(options, lists[0]), *added)})

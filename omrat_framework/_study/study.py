@@ -9,7 +9,7 @@ import attrs
 
 from omrat_framework._base.errors import located
 from omrat_framework._base.node import Node
-from omrat_framework._base.notices import Notice, collecting, warn
+from omrat_framework._base.notices import collecting, warn
 from omrat_framework._base.overrides import as_layer
 from omrat_framework._contract.blocks import Findings
 from omrat_framework._contract.findings import BY_CLASS
@@ -74,7 +74,9 @@ class Study:
             report and Node({"outputs": {"report": {"enabled": True}}}, "--report"),
         ]
         study, overrides = Layer("study", document), [Layer("override", x) for x in flags if x]
-        variants = variants_of([document, given])
+        with collecting() as doubts:
+            variants = variants_of([document, given])
+        self.notices += doubts
         only = Node(models.split(",") if isinstance(models, str) else models, "--models")
         # A layer that only a variant adds is no mistake, but its model has nothing to do elsewhere.
         sources, strict = Sources(source, document, self.plugins), not variants.layers
@@ -126,12 +128,18 @@ class Study:
 
     def _variant(self, layers: Sequence[Layer], swept: bool) -> Plan:
         plan = self._planner.plan(layers)
-        if swept or not plan.runs_as(self.base):
-            return plan
-        idle = Notice(
-            "This variant changes nothing", "", "The command line overrides variants too."
-        )
-        return attrs.evolve(plan, notices=(*plan.notices, idle))
+        with collecting() as notices:
+            if not swept and plan.runs_as(self.base):
+                warn("This variant changes nothing", "", "The command line overrides variants too.")
+            for one, other in ((plan, self.base), (self.base, plan)):
+                for model in (x for x in one.resolved.setup.off if x in other.models):
+                    warn(
+                        "Models run in only one of this variant and the base case, so the change "
+                        "in all accidents includes their whole totals",
+                        model,
+                        "Compare the cases kind by kind, or run the same models in both.",
+                    )
+        return attrs.evolve(plan, notices=(*plan.notices, *notices))
 
     def _results(self, variant: str, scheduler: Scheduler) -> Results:
         plan = self.variants[variant] if variant else self.base

@@ -176,3 +176,49 @@ def test_the_workbook_has_the_client_s_table_with_names_as_text(tmp_path):
     names = {(x.value, x.data_type) for x in book["Cases by structure"]["A"][1:]}
     assert names == {("=1+1", "s"), ("007", "s")}
     assert [row[:2] for row in book["Cases by group"].values][1] == ("both", "base")
+
+
+LIMIT = {"name": "ours", "source": "A test", "max_frequency": 1e-3, "kinds": "powered*"}
+
+
+def test_a_limit_of_one_variant_is_shown(tmp_path):
+    results = omrat.run(piers("pier"), settings={"variants.v.criteria": [LIMIT]}, out=tmp_path)
+    assert "this variant is past" in results.variants["v"].sections["own_verdicts"].headline
+    assert "past" in (tmp_path / "v" / "own_criteria.csv").read_text()
+
+
+def test_a_model_that_is_off_for_part_of_the_year_or_in_one_case_is_not_a_gain():
+    off = {"models": {"powered": {"enabled": False}}}
+    periods = {"summer": {"share": 0.25}, "winter": {"share": 0.75, **off}}
+    results = omrat.run(piers("pier"), settings={"periods": periods, "criteria": [LIMIT]})
+    assert results.analyses["criteria"][0]["verdict"] == "not judged"
+    assert "powered in winter" in warning(results, "off in some periods")
+    results = omrat.run(piers("pier"), settings={"variants": {"v": off}})
+    assert "powered" in warning(results.variants["v"], "run in only one")
+
+
+def test_a_limit_on_structures_with_kinds_that_strike_none_is_warned_of():
+    assert warning(
+        assessed({**LIMIT, "kinds": "*grounding*", "structures": "007"}), "count nothing"
+    )
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"impact.kinds_adrift": ["drifting_alision"]}, "Did you mean 'drifting_allision'"),
+        ({"impact.design_frequency": 10_000}, "out of range"),
+        ({"criteria": LIMIT}, "double brackets"),
+        ({"tugs": [{"name": "ours"}]}, "rescues"),
+    ],
+)
+def test_slips_in_an_assessment_are_refused(settings, words):
+    with pytest.raises(InputError, match=words):
+        omrat.run(piers("pier"), settings=settings)
+
+
+def test_impact_may_name_a_structure_that_only_a_variant_has():
+    variants = {"gone": {"steps": [{"use": "remove_structures", "ids": ["a"]}]}}
+    results = omrat.run(piers("a", "b"), settings={"impact.structures": "a", "variants": variants})
+    assert not any("match nothing" in x for x in results.variants["gone"].warnings)
+    assert warning(omrat.run(piers("b"), settings={"impact.structures": "a"}), "match nothing")

@@ -289,3 +289,10 @@ def test_inputs_of_models_that_are_off_change_nothing():
     inputs = {"causation.anchoring": uniform(0, 1), "models.powered.reach_m": uniform(1, 2)}
     results = omrat.run(FORK, settings={"uncertainty.inputs": inputs}, models=["collision"])
     assert results.analyses["uncertainty"]["total"]["p95"] == close(results.accidents)
+
+
+def test_a_variant_s_causation_factor_stays_a_chance():
+    draws = {"causation.head_on": {"distribution": "uniform", "low": 4.9e-5, "high": 9.8e-5}}
+    settings = {"uncertainty.inputs": draws, "variants.blind.causation.factors.head_on": 1}
+    blind = omrat.run(testing.example(), settings=settings, models=["collision"]).variants["blind"]
+    assert blind.analyses["uncertainty"]["head_on"]["p95"] == close(blind.totals["head_on"])

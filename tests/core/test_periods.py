@@ -1,6 +1,7 @@
 """Periods, and variants that extend, sweep or read other files."""
 
 import json
+import math
 import shutil
 from pathlib import Path
 
@@ -151,7 +152,7 @@ def test_a_variant_that_changes_nothing_says_so():
     ("settings", "words"),
     [
         ({"periods": {"a": {"share": 0.5}, "b": {"share": 0.3}}}, "add up to 0.8"),
-        ({"periods": {"a": {}}}, r"periods\.a\.share: this is missing"),
+        ({"periods": {"a": {}}}, r"periods\.a: a new period needs a share"),
         ({"periods": {"a": {"share": 1, "spills": {}}}}, "a period cannot change this"),
         ({"periods": {"a": {"share": 1, "modles": {}}}}, "Did you mean 'models'"),
         ({"variants": {"a": {"extends": "b"}, "b": {"extends": "a"}}}, "in a circle"),
@@ -165,3 +166,15 @@ def test_a_variant_that_changes_nothing_says_so():
 def test_mistakes(settings, words):
     with pytest.raises(InputError, match=words):
         omrat.Study(FORK, settings=settings)
+
+
+def test_a_sweep_changes_one_option_of_the_study_s_file(tmp_path):
+    folder = shutil.copytree(ROOT / "examples" / "wind_farm", tmp_path / "farm")
+    text = (folder / "study.toml").read_text().partition("[variants")[0]
+    text += '[variants.wide]\nsweep = { "scenario.structures.diameter_m" = [60, 90] }\n'
+    text += '[variants.heir]\nextends = "wide"\nmodels.drifting.reach_m = 9000\n'
+    (folder / "study.toml").write_text(text)
+    study = omrat.Study(folder / "study.toml")
+    (platform,) = study.variants["wide_90"].scenario.structures
+    assert platform.geometry.area == close(math.pi * 45**2, 0.01)
+    assert "heir extends wide" in warning(study.base, "take no value")

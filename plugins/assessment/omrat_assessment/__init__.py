@@ -23,7 +23,7 @@ def _criteria(
     from omrat_assessment.criteria import judge
 
     others = {name: variant.results for name, variant in variants.items()}
-    return judge(case.results, others, options, plugins, is_base=case is base)
+    return judge(case.results, base.results, others, options, plugins)
 
 
 def _workbook(results: Results, path: Path, options: WorkbookOptions) -> None:

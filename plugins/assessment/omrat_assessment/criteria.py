@@ -13,22 +13,27 @@ from omrat_framework.reading import suggest
 
 _NOT_JUDGED = "not judged"
 _WORDS = {"within": "within the limit", "past": "past the limit", _NOT_JUDGED: _NOT_JUDGED}
+_THIS = "this variant"
 _NAMED = 6  # cases in a headline
 
 
 def judge(
-    results: Results, variants: Cases, criteria: Criteria, plugins: Plugins, is_base: bool
+    results: Results, base: Results, variants: Cases, criteria: Criteria, plugins: Plugins
 ) -> dict[str, Any]:
-    """The base case judges its variants too, so that they stand in one table."""
-    cases = named_cases(results, variants) if is_base else {"this case": results}
+    """The base case judges its variants too, so that they stand in one table. A variant has a
+    table of its own only if it has other limits.
+    """
+    is_base = results is base
+    as_base = _limits(results) == _limits(base)
+    cases = named_cases(results, variants) if is_base else {_THIS: results}
     groups = results.provenance["options"].get("cases", {}).get("groups", {})
     rows, own = [], []
     parts: dict[str, Any] = {}
     for number, limit in enumerate(criteria.limits):
         kinds = _kinds(limit, plugins)
         patterns = [x for name in limit.structures for x in groups.get(name, [name])]
-        if is_base:
-            _check_structures(limit, patterns, cases)
+        if is_base or not as_base:
+            _check_structures(limit, patterns, kinds, cases if is_base else cases | {"": base})
         found = {name: _frequency(x, limit, kinds, patterns, plugins) for name, x in cases.items()}
         rows += [_verdict(limit, name, frequency) for name, frequency in found.items()]
         own.append(rows[-len(cases)])
@@ -54,11 +59,16 @@ def judge(
         | {"frequency": None if math.isnan(row["frequency"]) else row["frequency"]}
         for x, row in zip(criteria.limits, own, strict=True)
     ]
-    unshown = Section("Criteria", {}, covers="criteria")  # the base case's table has this row
+    if as_base and not is_base:
+        return {"criteria": entries, "verdicts": Section("Criteria", {}, covers="criteria")}
     headline = " ".join(_headline(limit, rows) for limit in criteria.limits)
-    parts = {"criteria": table, **parts}
+    parts = {"criteria" if is_base else "own_criteria": table, **parts}
     section = Section("Criteria", parts, text=text, headline=headline, covers="criteria")
-    return {"criteria": entries, "verdicts": section if is_base else unshown}
+    return {"criteria": entries, "verdicts" if is_base else "own_verdicts": section}
+
+
+def _limits(results: Results) -> Any:
+    return results.provenance["options"].get("criteria")
 
 
 def _headline(limit: Limit, rows: list[dict[str, Any]]) -> str:
@@ -75,7 +85,7 @@ def _headline(limit: Limit, rows: list[dict[str, Any]]) -> str:
 
 def _counted(cases: list[str], every: bool) -> str:
     if len(cases) == 1:
-        return f"the case {cases[0]} is"
+        return f"{_THIS} is" if cases == [_THIS] else f"the case {cases[0]} is"
     names = f" ({', '.join(cases)})" if len(cases) <= _NAMED and not every else ""
     return f"{'all ' * every}{len(cases)} cases{names} are"
 
@@ -106,8 +116,8 @@ def _kinds(limit: Limit, plugins: Plugins) -> list[str]:
     ]
 
 
-def _check_structures(limit: Limit, patterns: list[str], cases: Cases) -> None:
-    """A misspelt name would put every case within the limit."""
+def _check_structures(limit: Limit, patterns: list[str], kinds: list[str], cases: Cases) -> None:
+    """A misspelt name or a wrong kind would put every case within the limit."""
     names = {
         n for x in cases.values() for each in structures_of(x).values() for n in names_of(each)
     }
@@ -117,6 +127,13 @@ def _check_structures(limit: Limit, patterns: list[str], cases: Cases) -> None:
                 f"the limit {limit.name!r} names the structure {pattern!r}, which no case has",
                 suggest(pattern, names),
             )
+    hits = (_sum(own, kinds) for x in cases.values() for own in struck(x).values())
+    if (patterns or limit.each) and not matches(kinds, ["*allision*"]) and not any(hits):
+        warn(
+            "Limits on structures count nothing, as none of their kinds strikes a structure",
+            limit.name,
+            'Name kinds of allision, such as "*allision*", or leave out the structures.',
+        )
 
 
 def _frequency(
@@ -133,7 +150,12 @@ def _frequency(
         frequency = max(sums, default=0.0) if limit.each else math.fsum(sums)
     else:
         frequency = _sum(results.totals, kinds)
-    missing = [x for x in _expected(results, plugins) if x in kinds and x not in results.kinds]
+    missing = {
+        kind: None
+        for part in results.periods.values() or [results]
+        for kind in _expected(part, plugins)
+        if kind in kinds and kind not in part.kinds
+    }
     if missing and frequency <= limit.frequency:
         warn(
             "Limits were not judged, as the models of some of their kinds did not run",

@@ -1,18 +1,26 @@
 """How hard ships strike structures: the yearly frequency of exceeding an energy or a force."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from omrat_framework import Analysis, Case, hookimpl
+from omrat_framework import Analysis, Case, Plugins, hookimpl
 from omrat_impact.options import Options
 
 
-def _run(case: Case, options: Options) -> dict[str, Any]:
+def _run(
+    case: Case, base: Case, variants: Mapping[str, Case], options: Options, plugins: Plugins
+) -> dict[str, Any]:
     from omrat_impact.exceedance import describe
-    from omrat_impact.strikes import strikes
+    from omrat_impact.strikes import check_names, strikes
 
+    if case is base or _own(case) != _own(base):
+        check_names(options, [x.results for x in (case, base, *variants.values())], plugins)
     groups = {x.id: x.attributes.get("group") for x in case.results.scenario.structures}
     return describe(strikes(case, options), groups, options)
+
+
+def _own(case: Case) -> Any:
+    return case.results.provenance["options"].get("impact")
 
 
 @hookimpl

@@ -4,6 +4,8 @@ import attrs
 
 from omrat_framework import option
 
+ADRIFT = ("drifting_allision", "area_drifting_allision")
+
 
 @attrs.frozen
 class Options:
@@ -12,6 +14,7 @@ class Options:
         help="Give the energy and force that are reached this often.",
         unit="per year",
         above=0,
+        maximum=1,
     )
     structures: tuple[str, ...] = option(
         (), help="Only these structures or groups; * and ? are wildcards."
@@ -26,7 +29,7 @@ class Options:
         0.4, help="The same for a ship that drifts sideways.", minimum=0
     )
     kinds_adrift: tuple[str, ...] = option(
-        ("drifting_allision", "area_drifting_allision"),
+        ADRIFT,
         help="The kinds that strike at the drift speed. All others strike at the ship's own speed.",
     )
     deadweight_share: float = option(

@@ -1,14 +1,26 @@
 """Each way in which a structure is struck, with its energy and force."""
 
+from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 
 import numpy as np
 
-from omrat_framework import KNOT, Case, Lane, Results, Ships, Table, warn
+from omrat_framework import (
+    KNOT,
+    Case,
+    InputError,
+    Lane,
+    Plugins,
+    Results,
+    Ships,
+    Structure,
+    Table,
+    warn,
+)
 from omrat_framework.geometry import Floats
 from omrat_framework.reading import suggest
 from omrat_impact import equations
-from omrat_impact.options import Options
+from omrat_impact.options import ADRIFT, Options
 
 ALIKE = ("obstacle", "kind", "ship_type", "energy_mj", "force_mn", "in_range")
 
@@ -31,7 +43,8 @@ def strikes(case: Case, options: Options) -> Table:
 def _of_period(results: Results, options: Options, case: Case, prefix: str) -> Table:
     rows = results.ship_rows.where(obstacle_layer="structures")
     accidents = [name for name, kind in results.kinds.items() if kind.accident]
-    chosen = _chosen(results, options)
+    patterns = options.structures or ["*"]
+    chosen = {x.id for x in results.scenario.structures if _matches(_names(x), patterns)}
     wanted = np.array([x in chosen for x in rows["obstacle"]], bool)
     rows = rows.where(wanted & np.isin(rows["kind"], accidents) & (rows["frequency"] > 0))
     for kind in dict.fromkeys(rows.where(ship_class=-1)["kind"]):
@@ -62,22 +75,26 @@ def _of_period(results: Results, options: Options, case: Case, prefix: str) -> T
     )
 
 
-def _chosen(results: Results, options: Options) -> set[str]:
-    names = {
-        x.id: (x.id, str(x.attributes.get("group", x.id))) for x in results.scenario.structures
-    }
-    chosen = set() if options.structures else set(names)
-    for pattern in options.structures:
-        found = {
-            id
-            for id, own in names.items()
-            if any(x == pattern or fnmatchcase(x, pattern) for x in own)
-        }
-        if names and not found:
-            remedy = suggest(pattern, (name for own in names.values() for name in own))
+def check_names(options: Options, cases: Sequence[Results], plugins: Plugins) -> None:
+    """A misspelt kind would strike at full speed. A structure may be in only some of the cases."""
+    for kind in options.kinds_adrift:
+        if kind not in (*plugins.kinds, *ADRIFT):
+            raise InputError(
+                f"kinds_adrift names the unknown kind {kind!r}", suggest(kind, plugins.kinds)
+            )
+    names = {name for x in cases for each in x.scenario.structures for name in _names(each)}
+    for pattern in options.structures if names else ():
+        if not _matches(names, [pattern]):
+            remedy = suggest(pattern, names)
             warn("Selectors that match nothing", f"impact: structure {pattern!r}", remedy)
-        chosen |= found
-    return chosen
+
+
+def _names(structure: Structure) -> tuple[str, str]:
+    return structure.id, str(structure.attributes.get("group", structure.id))
+
+
+def _matches(names: Iterable[str], patterns: Sequence[str]) -> bool:
+    return any(x == pattern or fnmatchcase(x, pattern) for x in names for pattern in patterns)
 
 
 def _mass(ships: Ships, options: Options) -> Floats:

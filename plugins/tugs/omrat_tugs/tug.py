@@ -31,6 +31,8 @@ class Tug:
     def __attrs_post_init__(self) -> None:
         if not isinstance(station := parse_area(self.wkt), shapely.Point) or station.is_empty:
             raise InputError("the tug's station is not a point", "Write it as POINT (lon lat).")
+        if self.length_max_m is not None and self.length_max_m <= self.length_min_m:
+            raise InputError("the tug can hold no ship", "Give length_min_m below length_max_m.")
 
     def can_hold(self, ships: Ships) -> Flags:
         longest = np.inf if self.length_max_m is None else self.length_max_m
