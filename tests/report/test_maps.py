@@ -182,3 +182,14 @@ def test_a_variant_in_another_crs_is_drawn_in_its_place():
     data = Atlas([base, base.to_crs("EPSG:32634")], 1000).data()
     one, other = ([x["at"] for x in data["parts"][scene["structures"]]] for scene in data["scenes"])
     assert np.array(other) == pytest.approx(np.array(one), abs=0.005)
+
+
+def test_a_sea_chart_shows_what_dries_and_the_names_of_its_places(opened):
+    base = testing.scenario(testing.leg())
+    bank = omrat.DepthArea("bank", shapely.box(900, 0, 2000, 900), -1, attributes={"awash": True})
+    name = omrat.Feature("place_names", "1", shapely.Point(0, 5000), attributes={"name": "A <b>"})
+    scenario = attrs.evolve(base, depths=[bank], features=[name])
+    page = opened(omrat.run(scenario, models=["collision"], report=True))
+    key = page.inner_text("#waters-key")
+    assert "Dries" in key and "Land" not in key and "place_names" not in key
+    assert "A <b>" in page.locator("#waters .textpoint").all_text_contents()

@@ -8,7 +8,7 @@ import numpy as np
 
 from omrat_framework import Results, Route, Scenario
 from omrat_report.grids import Grid, grid, table_of
-from omrat_report.names import FEW_AREAS, Names
+from omrat_report.names import FEW_AREAS, Names, is_awash
 from omrat_report.tables import accidents
 
 _UNITS = {
@@ -49,10 +49,12 @@ def traffic(scenario: Scenario, most: int, results: Results | None = None) -> It
 def chart(scenario: Scenario, most: int) -> Iterator[Grid]:
     depths = np.array([x.depth for x in scenario.depths])
     water = depths[depths > 0]
+    awash = sum(map(is_awash, scenario.depths))
     layers = Counter(feature.layer for feature in scenario.features)
     spans = [x.clearance for x in scenario.structures if x.clearance is not None]
     rows = [
-        ("Land", len(depths) - len(water), ""),
+        ("Land", len(depths) - len(water) - awash, ""),
+        *([("Drying, awash or not sounded", awash, "They stop every ship")] if awash else []),
         ("Depth areas", len(water), _range("From", water.tolist(), "m deep")),
         ("Structures", len(scenario.structures), _range("Clearances from", spans, "m")),
         *((f"Layer {name}", count, "") for name, count in layers.items()),

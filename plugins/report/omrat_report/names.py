@@ -13,6 +13,11 @@ FEW_AREAS = 15  # more than this is a grid, whose cells mean little one by one
 _AT_END = 2.0  # metres
 
 
+def is_awash(area: DepthArea) -> bool:
+    """A sea chart marks what has no depth and yet is not land, such as a rock or a drying bank."""
+    return area.depth <= 0 and bool(area.attributes.get("awash"))
+
+
 class Names:
     """For the places of some scenarios. Where they have the same id, the last one's holds."""
 
@@ -69,7 +74,8 @@ class Names:
         obstacle = self._obstacles[key]
         layer, id = obstacle.layer, str(obstacle.id)
         if isinstance(obstacle, DepthArea):
-            sort = "Land" if obstacle.depth <= 0 else f"{obstacle.depth:g} m depth"
+            dry = "Awash" if is_awash(obstacle) else "Land"
+            sort = dry if obstacle.depth <= 0 else f"{obstacle.depth:g} m depth"
             return sort if id.lower() in ("land", f"{obstacle.depth:g} m") else f"{sort} ({id})"
         if layer == "structures":
             return f"Structure {id}" if id.isdigit() else id

@@ -10,7 +10,7 @@ import shapely
 
 from omrat_framework import Lane, Lateral, Route, Scenario
 from omrat_framework.geometry import Floats
-from omrat_report.names import FEW_AREAS, Names
+from omrat_report.names import FEW_AREAS, Names, is_awash
 from omrat_report.shapes import Sheet, short
 
 _THREE_SIGMA = (0.00135, 0.99865)
@@ -18,7 +18,8 @@ _MARGIN = 60_000.0  # metres of chart round the traffic
 _TINY = 120.0  # metres: a shoal less wide than this gets a symbol, as it might not be seen
 _MOST_DANGERS = 3000
 _DEEP = 11_000.0  # metres, where no depth is given
-_COVERAGE = "chart_coverage"
+_AWASH = 0.001  # metres, by which the page tells what dries from land
+_COVERAGE, _PLACES = "chart_coverage", "place_names"
 
 
 class Bands:
@@ -96,6 +97,7 @@ class Atlas:
             "chart": part(scenario.depths, self._chart, scenario),
             "structures": part(scenario.structures, _structures, scenario, names),
             "features": part(scenario.features, _features, scenario, names),
+            "places": part(scenario.features, _places, scenario),
             "areas": part(scenario.area_traffic, _areas, scenario),
             "routes": [part(x.legs, self._route, x, names) for x in scenario.routes],
             "draught": round(float(max(draughts, default=0)), 2),
@@ -125,7 +127,7 @@ class Atlas:
         """A path for each depth, the deepest first, simplified to about `vertices` in all."""
         near = shapely.box(*(self._low - _MARGIN), *(self._high + _MARGIN))
         areas = np.array([x.geometry for x in scenario.depths], object)
-        depths = np.array([x.depth for x in scenario.depths])
+        depths = np.array([_AWASH if is_awash(x) else x.depth for x in scenario.depths])
         parts, owner = shapely.get_parts(areas, return_index=True)
         keep = shapely.intersects(sheet.moved(shapely.envelope(parts)), near)
         parts, depth = parts[keep], depths[owner[keep]]
@@ -181,8 +183,16 @@ def _features(scenario: Scenario, names: Names, sheet: Sheet) -> list[dict[str, 
     return [
         {"name": names.obstacle(f"{x.layer}/{x.id}"), "layer": x.layer, "line": sheet.line(line)}
         for x in scenario.features
-        if x.layer != _COVERAGE
+        if x.layer not in (_COVERAGE, _PLACES)
         for line in lines(x.geometry)
+    ]
+
+
+def _places(scenario: Scenario, sheet: Sheet) -> list[dict[str, Any]]:
+    return [
+        {"name": str(x.attributes.get("name", x.id)), "at": sheet.line(x.geometry.centroid)[0]}
+        for x in scenario.features
+        if x.layer == _PLACES
     ]
 
 

@@ -1,7 +1,8 @@
 // What every map has: a case's chart and lanes, a graticule, a scale bar, names and a key.
 
 const LAND = "#e4dcc5", SHOAL = "#e9b8a4", BUILT = "#555", LANE = "rgba(90,105,120,0.2)", FEATURE = "#a03c96", OFF_ROUTE = "#2f7d4f";
-const WATER = [[0, LAND, "Land"], [5, "#9cc3e0", "To 5 m"], [10, "#b4d3ea", "To 10 m"], [20, "#cce1f1", "To 20 m"], [Infinity, "#e6f0f8", "Deeper"]];
+const AWASH = 0.001, DRYING = "#b5c99a";
+const WATER = [[0, LAND, "Land"], [AWASH, DRYING, "Dries, awash or not sounded"], [5, "#9cc3e0", "To 5 m"], [10, "#b4d3ea", "To 10 m"], [20, "#cce1f1", "To 20 m"], [Infinity, "#e6f0f8", "Deeper"]];
 const FEW_AREAS = DATA.fewAreas, EDGE = 22, MOST_NAMES = 30;
 
 const SCENES = DATA.scenes.map(({ draught, routes, ...parts }) => ({
@@ -22,7 +23,7 @@ const HOME = (() => {
 function waterFor(draught) {
   const [near, clear] = [1.5, 3].map((times) => Math.ceil(times * draught));
   const classes = [[draught, SHOAL, `Too shallow: ${+draught.toFixed(1)} m or less`], [near, "#a9cde8", `To ${near} m`], [clear, "#cfe3f2", `To ${clear} m`]];
-  return [WATER[0], ...(draught > 0 ? classes : []), [Infinity, "#e9f2f9", "Deeper"]];
+  return [...WATER.slice(0, 2), ...(draught > 0 ? classes : []), [Infinity, "#e9f2f9", "Deeper"]];
 }
 
 const colourOf = (depth, water) => water.find(([limit]) => depth <= limit)[1];
@@ -32,8 +33,8 @@ function chartShapes({ chart, structures, routes, areas }, water, onWater) {
   // One path for each colour, or the seams between depths would show.
   const depths = [...water].reverse().flatMap(([, fill]) => {
     const path = joined(chart.depths.filter((x) => colourOf(x.depth, water) === fill));
-    const rim = { [SHOAL]: "#a4523a", [LAND]: "#a89c78" }[fill];
-    return [...(rim ? [area(path, fill, { line: { width: 1.4, color: rim } })] : []), area(path, fill)];
+    const rim = { [SHOAL]: "#a4523a", [DRYING]: "#6f8a52", [LAND]: "#a89c78" }[fill];
+    return [...(rim ? [area(path, fill, { line: { width: 2, color: rim } })] : []), area(path, fill, { line: { width: 0.7, color: fill } })];
   });
   return [
     ...depths,
@@ -151,7 +152,7 @@ async function drawMap(id, scene, content) {
     const point = [view[0][0] + (clientX - left - EDGE) * scale, view[1][1] - (clientY - top - 1) * scale];
     if (!onGlobe(point)) return;
     const [lon, lat] = toLonLat(point), depth = depthAt(scene.chart, point);
-    pointer.textContent = `${angle(lat, 1, 2)} ${angle(lon, 0, 2)}, ${depth === undefined ? "no depth given" : depth > 0 ? `${figure(depth)} m deep` : "land"}`;
+    pointer.textContent = `${angle(lat, 1, 2)} ${angle(lon, 0, 2)}, ${depth === undefined ? "no depth given" : depth > AWASH ? `${figure(depth)} m deep` : depth > 0 ? "dries, awash or not sounded" : "land"}`;
   };
   return plot;
 }
