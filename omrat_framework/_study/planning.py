@@ -94,7 +94,9 @@ class Planner:
                 resolved = whole._replace(setup=attrs.evolve(whole.setup, models=models))
             setups = {name: period.resolved.setup for name, period in periods.items()}
             for name, setup in setups.items():
-                for model in (x for x in setup.off if any(x in y.models for y in setups.values())):
+                for model in (
+                    x for x in setup.switched_off if any(x in y.models for y in setups.values())
+                ):
                     warn(
                         "Models that are off in some periods count no accidents there, so their "
                         "totals cover only a part of the year",

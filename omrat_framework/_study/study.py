@@ -132,7 +132,7 @@ class Study:
             if not swept and plan.runs_as(self.base):
                 warn("This variant changes nothing", "", "The command line overrides variants too.")
             for one, other in ((plan, self.base), (self.base, plan)):
-                for model in (x for x in one.resolved.setup.off if x in other.models):
+                for model in (x for x in one.resolved.setup.switched_off if x in other.models):
                     warn(
                         "Models run in only one of this variant and the base case, so the change "
                         "in all accidents includes their whole totals",
