@@ -3,6 +3,7 @@
 import re
 
 from omrat_framework._base.errors import shown
+from omrat_framework._base.node import Node
 from omrat_framework._reading.cells import Row, heading
 
 _ANGLE = re.compile(
@@ -23,7 +24,7 @@ _NOTATIONS = (
 _PAIR = re.compile(r"([NSEW][^NSEW]+?|[^NSEW]+[NSEW])[\s,;/-]*([NSEW][^NSEW]+|[^NSEW]+[NSEW])")
 
 
-def split_position(cell: Row, name: str) -> dict[str, str]:
+def split_position(cell: Node, name: str) -> dict[str, str]:
     """The `lat` and `lon` in one cell. Letters, or else the heading `name`, give their order."""
     text = cell.text().upper().strip("() ")
     if (parts := _PAIR.fullmatch(text)) is not None:

@@ -112,7 +112,7 @@ class Row(Node):
         raise self._expected("a number")
 
 
-def cell_or_setting(row: Row, column: str, setting: float | None, **limits: float) -> float | None:
+def cell_or_setting(row: Row, column: str, setting: float | None, **limits: Any) -> float | None:
     """A number that both a column and the study may give, or None if neither does.
 
     A column that has our very name, or that the study maps to it, overrides the setting. One that

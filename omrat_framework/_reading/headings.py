@@ -1,7 +1,7 @@
 """The headings of a table, which may be spread over several rows and columns."""
 
 import re
-from itertools import accumulate, takewhile
+from itertools import takewhile
 from typing import Any
 
 from omrat_framework._reading.cells import heading, is_blank
@@ -20,7 +20,7 @@ def read_headings(lines: Lines, top: int) -> tuple[list[str], int]:
     above = _texts(lines[top - 1][1]) if top else []
     if sum(map(bool, above)) > 1:  # one cell alone is a title
         above += [""] * (len(written) - len(above))
-        groups = list(accumulate(above, lambda left, own: own or left))
+        groups = [next(filter(None, above[end::-1]), "") for end in range(len(written))]
         written = [
             f"{group} {own}".strip() if axis_of(own) and written.count(own) > 1 else own or over
             for own, over, group in zip(written, above, groups, strict=False)

@@ -15,14 +15,8 @@ _FAR = 100_000.0  # metres
 
 
 def check_chart(scenario: Scenario) -> None:
-    lines = shapely.linestrings([(leg.start, leg.end) for leg in scenario.legs])
-    for leg, line in zip(scenario.legs, lines, strict=True) if scenario.coverage else ():
-        if (outside := (line - scenario.coverage).length) > 1:
-            warn(
-                "Legs go beyond the chart, where no data reads as deep water",
-                f"leg {leg.id} ({outside / leg.length:.0%})",
-                "Add a chart that covers them.",
-            )
+    if scenario.coverage:
+        _check_coverage(scenario, scenario.coverage)
     layers: dict[str, list[BaseGeometry]] = {}
     for obstacle in scenario.obstacles.values():
         if obstacle.layer != COVERAGE:
@@ -36,6 +30,21 @@ def check_chart(scenario: Scenario) -> None:
             scenario.structures[index].id,
             "Check their place.",
         )
+
+
+def _check_coverage(scenario: Scenario, coverage: BaseGeometry) -> None:
+    # Depths that are drawn as polygons have no coverage of their own.
+    areas = shapely.STRtree([area.geometry for area in scenario.depths])
+    for leg in scenario.legs:
+        beyond = shapely.LineString([leg.start, leg.end]) - coverage
+        for index in areas.query(beyond, "intersects"):
+            beyond -= areas.geometries[index]
+        if beyond.length > 1:
+            warn(
+                "Legs go beyond the chart, where no data reads as deep water",
+                f"leg {leg.id} ({beyond.length / leg.length:.0%})",
+                "Add a chart that covers them.",
+            )
 
 
 def check_near(scenario: Scenario, geometries: Sequence[BaseGeometry], name: str) -> None:

@@ -12,13 +12,14 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from omrat_framework._base.errors import located
+from omrat_framework._base.node import folded
 from omrat_framework._base.notices import warn
 from omrat_framework._reading.cells import Columns, Row, heading
 from omrat_framework._reading.edges import known_crs
 from omrat_framework._reading.source import Layer, Source
 from omrat_framework._scenario.frame import transform
 from omrat_framework._scenario.gis import extras, identity
-from omrat_framework._scenario.legs import Leg
+from omrat_framework._scenario.legs import SAME_POINT, Leg
 from omrat_framework._scenario.placing import simple_parts
 from omrat_framework._scenario.scenario import Scenario
 
@@ -29,12 +30,15 @@ LEGS: Columns = {
     "closed": (),
     "part_of": (),
     "formerly_json": (),
+    "against_json": (),
 }
 # In a list of waypoints, the columns that tell the routes apart, and that order each.
 _ROUTE = ("route", "route_id", "route_name", "part_of", "folder")
 _PERHAPS_ROUTE = ("track", "line", "id", "name")  # a track may be a course, and an id a waypoint's
 _ORDER = ("order", "seq", "sequence", "vertex_index")
 _BOW = 100.0  # metres
+_DEGREE = 111_200.0  # metres
+_DOUBLE = 1.01 * SAME_POINT
 
 Line = tuple[str, Row, BaseGeometry]
 
@@ -46,7 +50,7 @@ def read_legs(source: Source) -> Scenario:
         lines = _through_waypoints(layer, source.path.stem)
     else:
         lines = _drawn(layer)
-    legs = [leg for line in lines for leg in _legs(*line)]
+    legs = [leg for line in lines for leg in _legs(*line, layer.crs)]
     with located(source.path):
         scenario = Scenario.build(legs, crs=layer.crs)
     if source.edges == "drawn" and (crs := known_crs(layer.crs)) and crs.is_geographic:
@@ -54,11 +58,11 @@ def read_legs(source: Source) -> Scenario:
     return scenario
 
 
-def _legs(name: str, row: Row, geometry: BaseGeometry) -> Iterator[Leg]:
+def _legs(name: str, row: Row, geometry: BaseGeometry, crs: str) -> Iterator[Leg]:
     pairs = [
         (start, end)
         for line in simple_parts(geometry)
-        for start, end in pairwise(shapely.get_coordinates(line).tolist())
+        for start, end in pairwise(_vertices(line, crs))
         if start != end
     ]
     if not pairs:
@@ -67,7 +71,8 @@ def _legs(name: str, row: Row, geometry: BaseGeometry) -> Iterator[Leg]:
     own: dict[str, Any] = {
         "name": row.get("name").text(""),
         "part_of": row.get("part_of").text("" if whole else name),
-        "formerly": _former_names(row),
+        "formerly": _names(row, "formerly_json"),
+        "against": _names(row, "against_json"),
         "closed": row.get("closed").flag(False),
         "gate_width": row.get("gate_width_m").number(0, minimum=0, maximum=1e6) or None,
         "attributes": extras(row),
@@ -76,8 +81,23 @@ def _legs(name: str, row: Row, geometry: BaseGeometry) -> Iterator[Leg]:
         yield Leg(name if whole else f"{name}.{part}", start, end, **own)
 
 
-def _former_names(row: Row) -> tuple[str, ...]:
-    cell = row.get("formerly_json")
+def _vertices(line: BaseGeometry, crs: str) -> list[tuple[float, float]]:
+    """Without those that a double click has put beside another. The two ends stay."""
+    points = shapely.get_coordinates(line)
+    scale = np.ones(2)
+    if (known := known_crs(crs)) is not None and known.is_geographic:
+        scale = _DEGREE * np.array([np.cos(np.radians(points[0, 1])), 1])
+    elif known is not None:
+        scale *= known.axis_info[0].unit_conversion_factor
+    kept = [points[0]]
+    for point in points[1:-1]:
+        if not any(np.hypot(*(point - x) * scale) < _DOUBLE for x in (kept[-1], points[-1])):
+            kept.append(point)
+    return [(float(x), float(y)) for x, y in (*kept, points[-1])]
+
+
+def _names(row: Row, column: str) -> tuple[str, ...]:
+    cell = row.get(column)
     try:
         return tuple(map(str, json.loads(cell.text("[]"))))
     except (TypeError, ValueError, RecursionError):
@@ -144,8 +164,10 @@ def _route_names(layer: Layer, file: str) -> list[str]:
     others = filter(None, (_column(layer.rows, [x]) for x in _PERHAPS_ROUTE))
     for key in [column] if column else others:
         names: list[str] = []
+        spelt: dict[str, str] = {}
         for row in layer.rows:
-            names.append(str(Row(row.value.get(key)).text(names[-1] if names else "")))
+            name = Row(row.value.get(key)).text(names[-1] if names else "")
+            names.append(spelt.setdefault(folded(name), name))
         if names[0] and (column or all(len(list(same)) > 1 for _, same in groupby(names))):
             return names
     seen: dict[str, BaseGeometry] = {}

@@ -114,9 +114,12 @@ def test_a_long_edge_that_is_drawn_later_follows_its_parallel(harbour):
 
 def test_the_former_names_of_a_leg_are_stored(tmp_path):
     first, *others = (example := testing.example()).legs
-    renamed = attrs.evolve(example, legs=[attrs.evolve(first, formerly=("old",)), *others])
+    renamed = attrs.evolve(
+        example, legs=[attrs.evolve(first, formerly=("old",), against=("r",)), *others]
+    )
     omrat.write_scenario(renamed, tmp_path / "s.gpkg")
-    assert omrat.read_scenario(tmp_path / "s.gpkg").legs[0].formerly == ("old",)
+    leg = omrat.read_scenario(tmp_path / "s.gpkg").legs[0]
+    assert (leg.formerly, leg.against) == (("old",), ("r",))
 
 
 def test_area_traffic_is_stored_in_a_version_that_older_releases_refuse(tmp_path):

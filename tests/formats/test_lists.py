@@ -473,3 +473,16 @@ def test_displacement_and_block_coefficient_are_checked_numbers(plan):
     for cells, column in (("heavy;", "displacement_t"), ("-4;", "displ"), (";70", "block_co")):
         with pytest.raises(InputError, match=f"line 2, column {column}"):
             traffic(cells)
+
+
+def test_a_double_click_makes_no_leg(plan):
+    line = "4 56.8, 4.000005 56.8, 4 56.85, 4 56.850004, 4 56.899996, 4 56.9"
+    legs = ("r.csv", f'id,wkt\nA,"LINESTRING ({line})"', {"crs": "EPSG:4326"})
+    scenario = plan(legs=legs).scenario
+    ends = scenario.frame.to_lonlat([leg.end for leg in scenario.legs])
+    np.testing.assert_allclose(ends, [(4, 56.85), (4, 56.9)], rtol=1e-10)
+
+
+def test_a_route_may_be_spelt_in_several_ways(plan):
+    text = "route,lon,lat\nMain,4,56.8\nmain,4,56.85\nMAIN,4,56.9"
+    assert [leg.id for leg in plan(legs=("r.csv", text)).scenario.legs] == ["Main.1", "Main.2"]

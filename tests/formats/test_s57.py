@@ -71,6 +71,7 @@ def test_a_sounding_shallower_than_its_band_is_a_shoal(tmp_path):
         ("WRECKS", {"VALSOU": 28, "WATLEV": 3}, 28, None),
         ("WRECKS", {"CATWRK": 2, "WATLEV": 3}, 0, "unknown depth"),
         ("WRECKS", {"CATWRK": 1}, 20, "not dangerous"),
+        ("WRECKS", {"CATWRK": 1, "WATLEV": 2}, 0, None),
         ("UWTROC", {"VALSOU": 0}, 0, None),
         ("UWTROC", {"VALSOU": ""}, 0, "unknown depth"),
         ("OBSTRN", {"CATOBS": 7}, 30, None),

@@ -162,3 +162,20 @@ def test_each_file_is_checked_for_lying_near_the_legs(tmp_path):
     near = layer(tmp_path / "near.csv", [(5, box(400, 0, 900, 900))])
     far = layer(tmp_path / "far.csv", [(5, box(9e5, 0, 9.1e5, 900))])
     assert "(1): far.csv" in warning(charted(near, far), "nothing within")
+
+
+def test_wrecks_that_are_read_as_a_survey_are_pointed_out(tmp_path):
+    sea = layer(tmp_path / "sea.csv", [(30, box(-3000, -1000, 3000, 11_000))])
+    spots = [Point(200, 5000), Point(900, 6000), Point(-900, 2000)]
+    plan = charted(sea, layer(tmp_path / "a.csv", zip((3, 4, 5), spots, strict=True)))
+    assert "a.csv" in warning(plan, "set diameter_m")
+    survey = layer(tmp_path / "a.csv", zip((28, 31, 33), spots, strict=True))
+    assert not charted(sea, survey).warnings  # nor does the leg go beyond the chart
+
+
+def test_contours_that_stop_short_of_the_shore(tmp_path):
+    lines = [(z, LineString([(x, -500), (x, 11_000)])) for z, x in ((30, -900), (10, 700))]
+    path = layer(tmp_path / "a.csv", lines)
+    assert "a.csv (10 m)" in warning(charted(path), "Add the coastline")
+    plan = charted(layer(path, [*lines, (0, LineString([(1500, -500), (1500, 11_000)]))]))
+    assert depth_at(plan, 1000, 5000) == 0.1 and not plan.warnings

@@ -75,13 +75,14 @@ def _is_fixed_work(item: Charted) -> bool:
 
 def _unsounded(item: Charted) -> float:
     """The depth to take over a danger that has none."""
-    if item.number("CATWRK") == _NOT_DANGEROUS:
+    submerged = item.number("WATLEV") in (None, _COVERED[0])
+    if submerged and item.number("CATWRK") == _NOT_DANGEROUS:
         warn(
             f"Wrecks charted as not dangerous, with no depth, were put at {_HARMLESS_WRECK:g} m",
             item.name,
         )
         return _HARMLESS_WRECK
-    if item.number("WATLEV") in (None, _COVERED[0]):
+    if submerged:
         warn("Charted dangers of unknown depth were taken as awash", item.name)
     return 0.0
 

@@ -98,6 +98,7 @@ def _vector_depths(scenario: Scenario, options: DepthSource) -> Scenario:
             spots = zip(rest, placed, strict=True)
             found: Sequence[Any] = [area(i, gis.footprint(x, size, size)) for i, x in spots]
         else:
+            _check_for_wrecks(scenario, list(placed), np.array(depths)[rest], options)
             found = _interpolated(list(placed), np.array(depths)[rest], options)
         return scenario.adding(found, crs=scenario.frame.crs)
 
@@ -144,6 +145,24 @@ def _depths(rows: Sequence[gis.Row], options: DepthSource) -> list[float]:
     return [sign * value + 0.0 for value in values]
 
 
+def _check_for_wrecks(
+    scenario: Scenario, shapes: list[Any], depths: Any, options: DepthSource
+) -> None:
+    """A list of wrecks that is read as a survey gives one shoal, which spans them all."""
+    if shapely.get_dimensions(shapes).any():
+        return
+    areas = np.array([x.geometry for x in scenario.depths], object)
+    area, point = shapely.STRtree(shapes).query(areas, "intersects")
+    charted = np.full(len(shapes), np.inf)
+    np.minimum.at(charted, point, np.array([x.depth for x in scenario.depths])[area])
+    if len(point) and (depths < charted).all():
+        warn(
+            "Points that are all shallower than the charted water were joined into one seabed",
+            options.path.name,
+            "If each is a shoal by itself, such as a wreck, set diameter_m.",
+        )
+
+
 def _interpolated(shapes: list[Any], depths: Any, options: DepthSource) -> list[Any]:
     """Depth areas from soundings and contour lines in the frame, and what they cover."""
     parts, owner = shapely.get_parts(shapes, return_index=True)
@@ -172,6 +191,14 @@ def _interpolated(shapes: list[Any], depths: Any, options: DepthSource) -> list[
             "Nothing gives the least depth inside the shallowest contour, so it was estimated",
             f"{options.path.name} ({areas[0].depth:g} m)",
             "Add a sounding there, as a point in the same layer.",
+        )
+    least = shapely.multilinestrings(parts[is_line & (depths[owner] == depths.min())])
+    open_side = (least & covered.boundary.buffer(1)).length > 0.1 * least.length
+    if open_side and 0 < depths.min() < depths.max():
+        warn(
+            "Past the shallowest contour there is no depth, so that water counts as deep",
+            f"{options.path.name} ({depths.min():g} m)",
+            "Add the coastline as a contour at 0 m.",
         )
     named = [attrs.evolve(x, id=f"{options.path.stem} {x.id}") for x in areas]
     return [*named, Feature(gis.COVERAGE, options.path.name, covered)]

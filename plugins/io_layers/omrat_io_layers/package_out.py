@@ -123,6 +123,7 @@ def _leg(leg: Leg) -> Cells:
         "closed": leg.closed,
         "part_of": leg.part_of,
         "formerly_json": as_json(leg.formerly) if leg.formerly else None,
+        "against_json": as_json(leg.against) if leg.against else None,
     }
 
 

@@ -15,9 +15,9 @@ from omrat_io_layers.package_file import CORE_LAYERS, METADATA, STYLES
 Cells = dict[str, Any]
 _TEXT = (
     "id", "name", "part_of", "leg", "direction", "ship_type", "ship_group", "to_leg", "label",
-    "key", "value", "area_json", "formerly_json",
+    "key", "value", "area_json", "formerly_json", "against_json",
 )  # fmt: skip
-_ONLY_IF_USED = (*SHIP_FIGURES, "area_json", "formerly_json")
+_ONLY_IF_USED = (*SHIP_FIGURES, "area_json", "formerly_json", "against_json")
 _AREAS = ("depths", "structures", "area_traffic")
 
 
