@@ -19,6 +19,7 @@ from omrat_framework._base.errors import InputError, PluginError, blamed, shown,
 from omrat_framework._base.node import folded
 from omrat_framework._contract import hooks
 from omrat_framework._contract.records import AccidentModel, Kind
+from omrat_framework._contract.reserved import RESERVED
 from omrat_framework._reading.text import read_text
 
 GROUP = "omrat.plugins"
@@ -31,6 +32,10 @@ class Origin(NamedTuple):
     plugin: str
     distribution: str
     version: str
+
+    @property
+    def built_in(self) -> bool:
+        return self.distribution == "omrat-framework"
 
     def __str__(self) -> str:
         return f"plugin {self.plugin!r} ({f'{self.distribution} {self.version}'.strip()})"
@@ -53,6 +58,7 @@ class Plugins:
         self.files = tuple(dict.fromkeys(Path(file).resolve() for file in files))
         self.origins: list[Origin] = []
         self.broken: dict[Origin, str] = {}
+        self.displaced: list[str] = []  # built-in records that gave way to an outside one
         self._records: dict[type, dict[str, tuple[Any, Origin]]] = {s: {} for s in hooks.SORTS}
         self._waiting: dict[str, list[tuple[Origin, Callable[[], Any]]]] = {}
         self._kinds: dict[str, tuple[Kind, Origin]] = {}
@@ -78,6 +84,9 @@ class Plugins:
             origin = Origin(getattr(plugin, "__name__", type(plugin).__name__), "in memory", "")
             with blamed(str(origin)):
                 self._add(origin, _offers(_hooks(plugin)))
+        if not all(origin.built_in for origin in self.origins):
+            for sort in hooks.SORTS:  # so that every clash of names shows now
+                self._named(sort)
 
     def all(self, sort: type[R]) -> Mapping[str, R]:
         """The records of one sort, such as `AccidentModel`, by name."""
@@ -124,16 +133,14 @@ class Plugins:
 
     def _put(self, model: AccidentModel) -> None:
         """Add a model under test, in place of an installed one of the same name."""
-        old, _ = self._named(AccidentModel).pop(model.name, (None, None))
-        for kind in old.kinds if old else ():
-            del self._kinds[kind.name]
+        self._drop(AccidentModel, model.name)
         self._add(Origin(model.name, "under test", ""), [model])
 
     def _add_installed(self, point: importlib_metadata.EntryPoint) -> None:
         origin = Origin(point.name, *distribution(cast(Any, point.dist)))
         try:
             found = _hooks(point.load())
-            if origin.distribution == "omrat-framework":
+            if origin.built_in:
                 # Ours are known to work, so those that a run seldom needs are called when it does.
                 for name in found.keys() & _SELDOM:
                     self._waiting.setdefault(name, []).append((origin, found.pop(name)))
@@ -150,9 +157,23 @@ class Plugins:
     def _file(self, origin: Origin, records: list[Any]) -> None:
         for record in records:
             sort = _sort_of(record)
-            _claim(self._named(sort), record, origin, hooks.SORTS[sort][1])
-            for kind in record.kinds if isinstance(record, AccidentModel) else ():
-                _claim(self._kinds, kind, origin, "kind")
+            named, what = self._named(sort), hooks.SORTS[sort][1]
+            for rival, owner in [x for x in named.values() if _names(x[0]) & _names(record)]:
+                ours, winner = (rival, origin) if owner.built_in else (record, owner)
+                if owner.built_in != origin.built_in and ours.name not in RESERVED[what]:
+                    self.displaced.append(f"the {what} {ours.name!r}, by the {winner}")
+                    if ours is record:
+                        break
+                    self._drop(sort, rival.name)
+            else:
+                _claim(named, record, origin, what)
+                for kind in record.kinds if isinstance(record, AccidentModel) else ():
+                    _claim(self._kinds, kind, origin, "kind")
+
+    def _drop(self, sort: type, name: str) -> None:
+        record, _ = self._named(sort).pop(name, (None, None))
+        for kind in getattr(record, "kinds", ()) if sort is AccidentModel else ():
+            del self._kinds[kind.name]
 
 
 def _load_source(path: Path, source: str) -> types.ModuleType:
@@ -249,6 +270,11 @@ def _offers(functions: Mapping[str, Callable[[], Any]]) -> list[Any]:
 
 def _sort_of(record: Any) -> type:
     return next(sort for sort in hooks.SORTS if isinstance(record, sort))
+
+
+def _names(record: Any) -> set[tuple[str, str]]:
+    kinds = record.kinds if isinstance(record, AccidentModel) else ()
+    return {("record", record.name), *(("kind", kind.name) for kind in kinds)}
 
 
 def _claim(taken: dict[str, Any], record: Any, origin: Origin, what: str) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from omrat_framework._base.errors import InputError, blamed
-from omrat_framework._base.notices import gathered
+from omrat_framework._base.notices import gathered, warn
 from omrat_framework._base.ownership import RECORD
 from omrat_framework._base.staging import staged
 from omrat_framework._contract.calling import call
@@ -15,6 +15,8 @@ from omrat_framework._contract.records import Output
 from omrat_framework._contract.registry import Plugins
 
 VARIANT_NAME = re.compile(r"\w[\w +-]{0,80}")  # safe as a folder's name
+_WRITING = 600  # seconds; a file that is this much newer than the summary has been edited
+_MARKS = {"report.html": b": accident frequencies</title>", "results.csv": b"kind,leg,direction,"}
 
 
 class Publication(NamedTuple):
@@ -43,13 +45,25 @@ def publish(cases: Mapping[str, Publication], folder: Path, plugins: Plugins) ->
     with staged(folder, owner="run", ours=ours, unlisted=unlisted) as stage:
         for name, case in cases.items():
             (stage / name).mkdir(exist_ok=True)
-            for key, options in case.outputs.items():
-                if (output := plugins.get(Output, key)).for_variants or not name:
-                    path = stage / name / (output.filename or "")
-                    with blamed(plugins.culprit(output), allow=OSError):
-                        call(output.write, results=case.results, path=path, options=options)
+            chosen = (plugins.get(Output, key) for key in case.outputs)
+            # Where two files have one name, that of the user's own plugin is the one to keep.
+            for output in sorted(chosen, key=lambda x: not plugins.origin(x).built_in):
+                if output.for_variants or not name:
+                    _write(output, case, stage / name / (output.filename or ""), plugins)
         files = [x for name in cases for x in sorted((stage / name).iterdir()) if x.is_file()]
     return [folder / file.relative_to(stage) for file in files]
+
+
+def _write(output: Output, case: Publication, path: Path, plugins: Plugins) -> None:
+    if path.is_file():
+        warn(
+            "Files were left out, as an output writes another of the same name",
+            f"{path.name} (from the output {output.name!r})",
+            "To have both, give that output another filename.",
+        )
+        path.unlink()
+    with blamed(plugins.culprit(output), allow=OSError):
+        call(output.write, results=case.results, path=path, options=case.outputs[output.name])
 
 
 def _from_the_first_release(folder: Path, plugins: Plugins, variant: bool = False) -> set[Path]:
@@ -59,8 +73,15 @@ def _from_the_first_release(folder: Path, plugins: Plugins, variant: bool = Fals
         named = summary["provenance"]["options"]["outputs"]
         outputs = [x for x in plugins.all(Output).values() if x.name in named]
         files = {folder / x.filename for x in outputs if x.filename and x.for_variants >= variant}
+        latest = (folder / "summary.json").stat().st_mtime + _WRITING
+        files = {x for x in files if x.is_file() and x.stat().st_mtime < latest and _marked(x)}
         for name in () if variant else filter(VARIANT_NAME.fullmatch, summary.get("variants", ())):
             files |= _from_the_first_release(folder / name, plugins, True)
     except (OSError, ValueError, LookupError, TypeError):
         return set()
     return files
+
+
+def _marked(path: Path) -> bool:
+    with path.open("rb") as file:
+        return _MARKS.get(path.name, b"") in file.read(10_000)

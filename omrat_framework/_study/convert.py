@@ -1,5 +1,8 @@
 """Scenario files in and out, without a run."""
 
+import filecmp
+import itertools
+import shutil
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -145,6 +148,18 @@ def write_scenario(
             settings=settings,
             existing=path if path.is_file() else None,
         )
+        if path.is_file() and not format.wrote:
+            _keep_a_copy(path, stage)
+
+
+def _keep_a_copy(path: Path, stage: Path) -> None:
+    """For a format that cannot tell its own files from the user's."""
+    if (stage / path.name).is_file() and filecmp.cmp(path, stage / path.name, shallow=False):
+        return
+    names = (f"{path.name}{f'.{n}' * bool(n)}.bak" for n in itertools.count())
+    name = next(name for name in names if not path.with_name(name).exists())
+    shutil.copy2(path, stage / name)
+    warn("The file that was there is kept under another name", name, "Delete it if you wish.")
 
 
 def _keys(stored: Mapping[str, Any]) -> Iterator[str]:

@@ -55,6 +55,8 @@ class Study:
         disable: Sequence[str] = (),
         plugin_files: Sequence[str | Path] = (),
     ) -> None:
+        if isinstance(plugins, list | tuple | str):
+            raise TypeError("plugins must be a Plugins object. Give files as plugin_files")
         given = as_layer(settings or {}, "--set")
         with collecting() as self.notices:
             document = read_study(source)
@@ -66,6 +68,12 @@ class Study:
                     "Plugins failed to load, so what they add is missing",
                     f"{origin}: {reason}",
                     "Mend or reinstall them, or switch them off with --disable NAME.",
+                )
+            for line in self.plugins.displaced:
+                warn(
+                    "Built-in parts were displaced by a plugin's own of the same name",
+                    line,
+                    "To have both, rename the plugin's.",
                 )
         flags = [
             causation is not None and Node({"causation": {"table": causation}}, "--causation"),

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import sqlite3
 import subprocess
@@ -14,7 +15,7 @@ import pytest
 
 import omrat_framework as omrat
 from omrat_framework import Output, Plugins, gis, staged
-from support import CASES, close, plugin, save
+from support import CASES, ROOT, close, plugin, save
 
 FORK, SHOAL = CASES / "fork.omrat", CASES / "drift_one_shoal.omrat"
 EXTRA = "variants.a.ships.unknown_length_m=9"
@@ -117,3 +118,32 @@ def test_results_that_were_priced_again_write_their_analyses_anew(tmp_path):
     results.reprice("iala", ["pilot"]).write(tmp_path)
     usual = results.analyses["spills"]["per_year_above_m3"]["50"]
     assert json.loads((tmp_path / "oil.json").read_text())["50"] == close(usual / 3)
+
+
+def test_a_plugin_s_file_is_not_replaced_by_a_table_of_that_name(tmp_path):
+    mine = Output("mine", filename="oil_spills.csv", write=lambda path: path.write_text("mine"))
+    results = omrat.run(FORK, plugins=Plugins(extra=[plugin(outputs=[mine])]))
+    with pytest.warns(UserWarning, match="oil_spills.csv"):
+        results.write(tmp_path)
+    assert (tmp_path / "oil_spills.csv").read_text() == "mine"
+
+
+def test_a_format_that_cannot_tell_its_own_files_keeps_the_old_one(tmp_path):
+    mine = omrat.Format("mine", suffixes=[".mine"], write=lambda path: path.write_text("new"))
+    plugins, path = Plugins(extra=[plugin(formats=[mine])]), save(tmp_path / "a.mine", "precious")
+    with pytest.warns(UserWarning, match="a.mine.bak"):
+        omrat.write_scenario(omrat.read_scenario(FORK), path, plugins)
+    omrat.write_scenario(omrat.read_scenario(FORK), path, plugins)
+    assert {x.name: x.read_text() for x in tmp_path.iterdir()} == {
+        "a.mine": "new",
+        "a.mine.bak": "precious",
+    }
+
+
+def test_a_user_s_file_among_the_first_release_s_results_is_kept(cli):
+    folder = shutil.copytree(ROOT / "tests/formats/version_1/results", Path("results"))
+    summary = json.loads((folder / "summary.json").read_text())
+    summary["provenance"]["options"]["outputs"]["report"] = {}
+    save(folder / "summary.json", json.dumps(summary))
+    mine = save(folder / "report.html", "mine")
+    assert cli("run", FORK).status == 0 and mine.read_text() == "mine"

@@ -312,3 +312,29 @@ def test_candidates_in_an_area_and_on_a_point_are_selected_and_mapped():
     )
     assert (results.by_leg, results.by_area["odd"]["bank"]) == ({}, close(3.5))
     assert results.layers["stretches"]["odd"].sum() == close(3.5)
+
+
+@pytest.mark.parametrize("first", [False, True])
+def test_newer_built_in_names_give_way_to_a_plugin_s_own(install, first):
+    source = """
+import omrat_framework as o
+
+@o.hookimpl
+def omrat_steps():
+    yield o.Step("move_leg", apply=lambda scenario: scenario)
+
+@o.hookimpl
+def omrat_analyses():
+    yield o.Analysis("impact", run=lambda: {"mine": 1})
+
+@o.hookimpl
+def omrat_accident_models():
+    kind = o.Kind("area_allision", causation=0.5, source="A test")
+    count = lambda scenario: [o.Candidates(kind.name, x.ships.count, x) for x in scenario.lanes]
+    yield o.AccidentModel("boats", kinds=[kind], compute=count)
+"""
+    install("a_team" if first else "z_team", source)
+    scenario = testing.scenario(testing.leg(forward=testing.ships(10)))
+    results = omrat.run(scenario, settings={"steps": [{"use": "move_leg"}], "impact": {}})
+    assert (results.analyses["mine"], results.totals["area_allision"]) == (1, 5)
+    assert any("displaced" in x and "(3)" in x for x in results.warnings)

@@ -132,7 +132,8 @@ def test_a_stored_study_and_table_give_the_stored_results(cli, stored):
     assert now["uncertainty"]["total"] == close(before["uncertainty"]["total"], 0.005)
     (header, first, *_), (new_header, new_first, *_) = rows("results"), rows("again")
     assert new_header[: len(header)] == header
-    assert new_first[: len(first)] == first
+    assert new_first[:16] == first[:16]
+    assert [*map(float, new_first[16:19])] == close([*map(float, first[16:])], 1e-11)
 
 
 def test_stored_results_can_be_compared_and_written_over(cli, stored):

@@ -143,6 +143,7 @@ def _curves(structures: dict[str, Table], measure: str, level: float) -> dict[st
             x_unit=unit,
             y_label="Frequency",
             y_unit="per year",
+            log_x=True,
             log_y=True,
         )
     return charts
@@ -152,7 +153,7 @@ def _steps(size: Floats, frequency: Floats, level: float) -> tuple[Floats, Float
     sizes, first = np.unique(size, return_index=True)
     often = reached(size, frequency)[first]
     shown = often >= min(level / 10**_DECADES, often[0])
-    return np.append(0, sizes[shown].repeat(2)[:-1]), often[shown].repeat(2)
+    return np.append(sizes[0] / 2, sizes[shown].repeat(2)[:-1]), often[shown].repeat(2)
 
 
 def _out_of_range(strikes: Table) -> str:

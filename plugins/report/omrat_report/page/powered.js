@@ -105,12 +105,15 @@ function showDetail(chosen) {
   ], 2);
 }
 
+/** A name in lines of about `width` letters. */
+const wrapped = (name, width) => (String(name).match(new RegExp(`\\S.{0,${Math.floor(width) - 1}}(?=\\s|$)|\\S+`, "g")) ?? []).slice(0, 5).map(safe).join("<br>");
+
 function showWaterfall({ hits, main, miss, colour }) {
   const steps = [{ name: "The whole lane", size: 1, base: 0, color: CLEAR }];
   let left = 1;
   const lose = (name, size, color) => steps.push({ name, size, base: (left -= size), color });
   for (const hit of hits.filter((x) => main.includes(x))) {
-    lose(`${safe(hit.name)}<br>Cat. ${"I".repeat(hit.category)}, ${metres(hit.distance)}`, hit.mass, colour(hit.obstacle));
+    lose(`${wrapped(hit.name, Math.max(10, 110 / (main.length + 3)))}<br>Cat. ${"I".repeat(hit.category)}, ${metres(hit.distance)}`, hit.mass, colour(hit.obstacle));
   }
   const rest = sum(hits.filter((hit) => !main.includes(hit)).map((hit) => hit.mass));
   if (rest > 1e-6) lose("All others", rest, "#555");
@@ -123,7 +126,7 @@ function showWaterfall({ hits, main, miss, colour }) {
     marker: { color: column("color"), line: { color: column("color"), width: 1 } },
   }], {
     title: "The lane, less each obstacle in order of distance",
-    xaxis: axis("", { tickvals: x, ticktext: column("name"), tickfont: { size: steps.length > 7 ? 9.5 : 11 }, tickangle: steps.length > 7 && most(column("name").map((name) => name.indexOf("<"))) > 12 ? 25 : 0 }),
+    xaxis: axis("", { tickvals: x, ticktext: column("name"), tickfont: { size: steps.length > 7 ? 9.5 : 11 }, tickangle: 0, automargin: true }),
     yaxis: axis(floor ? "Share of the lane (top only)" : "Share of the lane", { tickformat: ".4~%", range: [floor, 1 + 0.09 * (1 - floor)] }),
   });
 }
