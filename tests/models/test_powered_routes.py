@@ -320,3 +320,15 @@ def test_the_drawn_rays_add_up_to_what_each_class_hits_on_each_leg():
             hits = details["powered_shadows"].where(leg=leg, ship_class=row["ship_class"])
             drawn = (rays["to_offset_m"] - rays["from_offset_m"]).sum() / 1000
             assert drawn == pytest.approx(hits["mass"][hits["kind"] != "miss"].sum(), abs=1e-4)
+
+
+@pytest.mark.parametrize(("noise", "within"), [(0.5, 0.005), (3, 0.03), (10, 0.1)])
+def test_a_route_that_follows_a_gps_track_has_the_risk_of_the_smooth_one(noise, within):
+    smooth = shapely.get_coordinates(shapely.LineString(arc(40)).segmentize(150))
+    track = smooth + np.random.default_rng(0).normal(0, noise, smooth.shape)
+    chart = banks(), structure("pile", 100, -1000, 140, -960)
+    expected, found = (
+        candidates(*route(points, lateral=Mixture([Normal(120, 80)])), *chart)
+        for points in (smooth, track)
+    )
+    assert found == close(expected, rel=within)

@@ -9,7 +9,7 @@ from omrat_framework import Lane, Leg, Movement, Waypoint
 
 # A hair under 10 degrees, so that rounding cannot undo a turn drawn as exactly that.
 _SMALLEST_BEND = math.radians(10) - 1e-9
-_ON_TOP = math.radians(0.5)
+ON_TOP = math.radians(0.5)  # legs that meet at less are drawn along one line
 
 
 class Encounter(NamedTuple):
@@ -85,6 +85,6 @@ class Meeting(NamedTuple):
         """For each leg, a key that sorts clockwise round the waypoint."""
         arms: dict[Lane, tuple[float, str]] = {}
         for lane in self.waypoint.arriving:
-            under = (arm for x, arm in arms.items() if self.one_arm and x.angle_to(lane) < _ON_TOP)
+            under = (arm for x, arm in arms.items() if self.one_arm and x.angle_to(lane) < ON_TOP)
             arms[lane] = next(under, (math.atan2(*lane.opposite.heading), lane.leg.id))
         return {lane.leg: arm for lane, arm in arms.items()}

@@ -15,7 +15,7 @@ import numpy as np
 import shapely
 
 from omrat_collision.bends import NOISE
-from omrat_collision.encounters import Encounter, Meeting
+from omrat_collision.encounters import ON_TOP, Encounter, Meeting
 from omrat_collision.stretches import PARALLEL, Stretch
 from omrat_framework import Lane, Movement, Route, Scenario, Waypoint
 
@@ -38,7 +38,9 @@ def counted_once(
         """Whether the lines get so far apart that the ships of these lanes change sides."""
         widest = max(np.abs(stretch_of[pair].gaps).max() for pair in wedge)
         blur = math.hypot(spread(one), spread(other)) / 2
-        return bool(widest > (blur + _apart(one, other) if weaves else min(blur, NOISE)))
+        if weaves:
+            return bool(widest > blur + _apart(one, other))
+        return bool(widest > min(blur, NOISE) or abs(_slant(one, other)) >= math.sin(ON_TOP))
 
     def settled(meeting: Meeting) -> Meeting:
         alongside, waypoint = set(), meeting.waypoint

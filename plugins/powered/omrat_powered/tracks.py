@@ -9,11 +9,13 @@ import numpy as np
 import shapely
 
 from omrat_framework import Lane, Scenario
-from omrat_framework.geometry import Floats
+from omrat_framework.geometry import Floats, Ints
 from omrat_powered.equations import REAL_TURN
 from omrat_powered.options import REACH, Options
 
 _ON_THE_LINE = 0.25  # metres: a vertex this near to the straight line is no turn
+_NOISE = 50.0  # metres from the line between its neighbours, for the corner of a zigzag
+_ZIGZAG = 1000.0  # metres, at most, for its two legs together
 _SHORTEST_COURSE = 100.0  # metres: a shorter kink does not change the course
 
 Passage = tuple[Lane, ...]
@@ -138,7 +140,26 @@ def _corners(passage: Passage) -> list[int]:
         between = shapely.points(points[corners[-1] : following])
         if this in reversals or shapely.distance(chord, between).max() > _ON_THE_LINE:
             corners.append(this)
-    return [*corners, len(passage)]
+    return _without_zigzags(points, np.array([*corners, len(passage)])).tolist()
+
+
+def _without_zigzags(points: Floats, corners: Ints) -> Ints:
+    """Drop the corners at which a line only zigzags, as a GPS track does. The sharpest go first."""
+    while len(corners) > 4:
+        steps = np.diff(points[corners] @ [1, 1j])
+        before, after = steps[:-1], steps[1:]
+        turn = np.angle(after / before)
+        aside = np.abs(before * after * np.sin(turn)) / np.maximum(np.abs(before + after), 1e-9)
+        sides = np.pad(np.sign(turn), 1)
+        zigzag = (sides[:-2] != sides[1:-1]) & (sides[2:] != sides[1:-1])
+        zigzag &= (aside < _NOISE) & (np.abs(before) + np.abs(after) < _ZIGZAG)
+        sharpness = np.pad(np.abs(turn) * zigzag, 1)
+        own = sharpness[1:-1]
+        dropped = (own > sharpness[:-2]) & (own >= sharpness[2:])
+        if not dropped.any():
+            break
+        corners = np.delete(corners, 1 + np.flatnonzero(dropped))
+    return corners
 
 
 def _courses(points: Floats, stations: Floats) -> Floats:

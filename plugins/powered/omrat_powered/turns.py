@@ -23,39 +23,67 @@ class _Hits(NamedTuple):
     ships: Floats  # those whose lapse began before that station
 
 
+class _Missed(NamedTuple):
+    """The hits after the turn at a track's end, by obstacle, during lapses that began before it."""
+
+    shares: Floats  # (stops, classes), with Category I as it is
+    obstacles: Ints
+    row: Ints  # in `obstacles`, of each stop past the end
+    holding_course: Floats
+    following_route: Floats
+
+
 def candidate_shares(passage: Sequence[Sailed], options: Options) -> Iterator[Floats]:
     """For each track, (stops, classes): the share of the class that is a candidate at the stop."""
-    recoveries = [options.interval(x.track.lane) * x.track.lane.ships.speed for x in passage]
-    later = [_category_one(n, passage[n], recoveries[n]) for n in range(1, len(passage))]
-    hits = stack(later) if later else None
-    real_turns = np.cumsum([sailed.track.afresh for sailed in passage])
-    for number, (sailed, recovery) in enumerate(zip(passage, recoveries, strict=True)):
-        track, beyond = sailed.track, sailed.stops.past > 0
-        if not beyond.any():
-            yield sailed.mass
-            continue
-        mass, past = sailed.mass[beyond], sailed.stops.past[beyond, None]
-        obstacles, obstacle = np.unique_inverse(sailed.stops.obstacle[beyond])
-        if options.decay == "mean_distance":
-            past = (by_row(obstacle, mass * past) / np.maximum(by_row(obstacle, mass), 1e-300))[
-                obstacle
-            ]
-        missed = mass * unnoticed(past, recovery) * turn_weight(track.since_last_turn, recovery)
+    stretches = np.cumsum([sailed.track.afresh for sailed in passage])
+    for stretch in np.unique(stretches):
+        tracks = [passage[n] for n in np.flatnonzero(stretches == stretch)]
+        *slight, last = _missed_turns(tracks, options)
+        for sailed, turn, kept in zip(tracks, slight, _kept(slight), strict=False):
+            turn.shares[sailed.stops.past > 0] *= kept[turn.row, None]
+            yield turn.shares
+        yield last.shares
 
-        if hits and len(hits.track):
-            real_turn = np.searchsorted(real_turns, real_turns[number], "right")
-            first, last = np.searchsorted(hits.track, [number + 1, real_turn])
-            distance = hits.station[first:last] - (track.station + track.length)
-            near = np.flatnonzero(distance < min(track.reach, _LONGEST_LAPSE * recovery.max()))
-            ahead = take(hits, first + near)
-            lapsing = unnoticed(np.maximum(distance[near], 0), ahead.recovery)
-            lapsing *= turn_weight(track.since_last_turn, ahead.recovery)
-            counted = add_up(ahead.obstacle, ahead.ships * lapsing, obstacles[-1] + 1)[obstacles]
-            total = add_up(obstacle, missed @ track.lane.ships.count)
-            missed *= share_beyond_category_one(total, counted)[obstacle, None]
+
+def _missed_turns(tracks: Sequence[Sailed], options: Options) -> Iterator[_Missed]:
+    """`tracks` lead from one real turn to the next."""
+    recoveries = [options.interval(x.track.lane) * x.track.lane.ships.speed for x in tracks]
+    hits = stack([_category_one(n, tracks[n], recoveries[n]) for n in range(len(tracks))])
+    for number, (sailed, recovery) in enumerate(zip(tracks, recoveries, strict=True)):
+        track, beyond = sailed.track, sailed.stops.past > 0
+        mass, past = sailed.mass[beyond], sailed.stops.past[beyond, None]
+        distance = hits.station - (track.station + track.length)
+        reach = min(track.reach, _LONGEST_LAPSE * recovery.max())
+        near = np.flatnonzero((hits.track > number) & (distance < reach))
+        ahead = take(hits, near)
+        obstacles = np.union1d(sailed.stops.obstacle[beyond], ahead.obstacle)
+        row, count = np.searchsorted(obstacles, sailed.stops.obstacle[beyond]), len(obstacles)
+        if options.decay == "mean_distance" and len(row):
+            past = (by_row(row, mass * past) / np.maximum(by_row(row, mass), 1e-300))[row]
         shares = sailed.mass.copy()
-        shares[beyond] = missed
-        yield shares
+        shares[beyond] *= unnoticed(past, recovery) * turn_weight(track.since_last_turn, recovery)
+        lapsing = unnoticed(np.maximum(distance[near], 0), ahead.recovery)
+        lapsing *= turn_weight(track.since_last_turn, ahead.recovery)
+        holding = add_up(row, shares[beyond] @ track.lane.ships.count, count)
+        following = add_up(np.searchsorted(obstacles, ahead.obstacle), ahead.ships * lapsing, count)
+        yield _Missed(shares, obstacles, row, holding, following)
+
+
+def _kept(turns: Sequence[_Missed]) -> list[Floats]:
+    """For each slight turn, the share of each obstacle's hits that Category I has not counted.
+
+    A missed turn may also save a ship. Such turns are set against the others, or else every
+    wiggle of a line would add risk.
+    """
+    if not turns:
+        return []
+    obstacle = np.concatenate([turn.obstacles for turn in turns])
+    holding = np.concatenate([turn.holding_course for turn in turns])
+    following = np.concatenate([turn.following_route for turn in turns])
+    added, saved = np.maximum(holding - following, 0), np.maximum(following - holding, 0)
+    net = share_beyond_category_one(add_up(obstacle, added), add_up(obstacle, saved))
+    kept = share_beyond_category_one(holding, following) * net[obstacle]
+    return np.split(kept, np.cumsum([len(turn.obstacles) for turn in turns])[:-1])
 
 
 def _category_one(number: int, sailed: Sailed, recovery: Floats) -> _Hits:
