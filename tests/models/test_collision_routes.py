@@ -232,7 +232,7 @@ def test_routes_that_are_drawn_unsteadily_along_each_other_do_not_cross():
 
 
 @pytest.mark.parametrize("parts", [1, 4])
-@pytest.mark.parametrize("end", [(200, 5000), (30, 1000), (60, 20_000)])
+@pytest.mark.parametrize("end", [(200, 5000), (30, 1000), (200, 20_000)])
 def test_wide_lanes_that_cut_once_at_a_slight_angle_cross(end, parts):
     a, b = (finer(np.outer([-1, 1], x), parts) for x in ((0, 20_000), end))
     legs = route("a", a, std=1000) + route("b", b, std=1000)

@@ -331,3 +331,62 @@ def test_a_lane_is_squeezed_beside_a_farm_and_keeps_its_shape():
         ({"low_m": 0, "high_m": 500}, [Uniform(0, 500)]),
     ):
         assert after(base, step | change).scenario.lanes[0].lateral == Mixture(parts)
+
+
+@pytest.mark.parametrize(
+    "zone", [{"use": "speed_limit", "limit_knots": 8}, {"use": "set_lateral", "std_m": 50}]
+)
+def test_a_move_that_takes_a_zone_along_is_refused(zone):
+    base = scenario(leg())
+    zone = zone | {"area": wkt_box(base, -2000, 3000, 2000, 6000)}
+    near, far = ({"use": "move_leg", "leg": "1", "starboard_m": x} for x in (500, 3000))
+    expected = collisions(after(base, near, zone).scenario)
+    assert collisions(after(base, zone, near).scenario) == close(expected, rel=1e-4)
+    for steps in ((zone, far), (far, zone, far | {"starboard_m": -3000})):
+        with pytest.raises(InputError, match=f"List {zone['use']} after move_leg"):
+            after(base, *steps)
+
+
+def test_ships_that_come_after_a_speed_limit_are_announced():
+    base = scenario(leg(), leg("far", (5000, 0), (5000, 9000)))
+    slow = {"use": "speed_limit", **limit(base, 3000, 6000, 8)}
+    line = wkt(base, (600, 0), (600, 9000))
+    adding = {"use": "add_route", "id": "new", "wkt": line, "from_leg": "far", "share": 0.5}
+    for step in (adding, {"use": "close_leg", "leg": "far", "move": [{"to_leg": "1"}]}):
+        assert step["use"] in warning(after(base, slow, step), "not slowed")
+        assert not [x for x in after(base, step, slow).warnings if "not slowed" in x]
+
+
+def test_a_joint_stays_where_the_new_line_passes_through_it():
+    main = route("main", [(0, 0), (0, 4000), (0, 8000), (0, 12_000)])
+    base = scenario(*main, leg("side", (-5000, 4000), (0, 4000)))
+    line = wkt(base, (0, 0), (900, 1500), (0, 4000), (0, 12_000))
+    moved = after(base, {"use": "move_leg", "leg": "main", "wkt": line}).scenario
+    assert moved.leg("side").end == pytest.approx((0, 4000), abs=0.01)
+
+
+def test_the_corner_of_a_route_that_follows_a_move_stays():
+    side = route("side", [(-9000, 0), (-5000, 4000), (0, 4000)])
+    base = scenario(*route("main", [(0, 0), (0, 4000), (0, 8000)]), *side)
+    moved = after(base, {"use": "move_leg", "leg": "main", "starboard_m": 1852}).scenario
+    assert same_line(moved, "side", [(-9000, 0), (-5000, 4000), (1852, 4000)])
+
+
+def test_what_a_move_loses_is_announced():
+    base = scenario(leg(), leg("ferry", (-2000, 5000), (2000, 5000)))
+    step = {"use": "move_leg", "leg": "1"}
+    assert "1 and ferry" in warning(after(base, step | {"starboard_m": 3000}), "no longer")
+    detour = wkt(base, (0, 3000), (1000, 4000), (0, 7000))
+    assert "in place of 10,000 m" in warning(after(base, step | {"wkt": detour}), "longer route")
+
+
+@pytest.mark.parametrize("parts", [1, 5, 7])
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_detour_takes_ships_only_from_the_stretch_that_it_bypasses(parts, way):
+    base = scenario(*route("main", finer([(0, 0), (0, 20_000)], parts), ships(1000), ships(1000)))
+    line = wkt(base, *[(0, 4000), (3000, 9000), (0, 15_000)][::way])
+    step = {"use": "add_route", "id": "round", "wkt": line, "from_leg": "main", "share": 0.4}
+    plan = after(base, step)
+    sailed = sum(x.length * x.forward.ships.count[0] for x in plan.scenario.legs_named("main"))
+    assert sailed == close(1000 * 9000 + 600 * 11_000, rel=1e-6)
+    assert [len(x.legs) for x in plan.scenario.waypoints].count(3) == 2 and not plan.warnings

@@ -11,7 +11,7 @@ from omrat_framework import Lane, Route
 Point = tuple[float, float]
 
 _ON_THE_LINE = 1.0  # metres from the line between its neighbours, within which a vertex is none
-NOISE = 50.0  # metres, likewise, within which a vertex is no turn that a ship would make
+_NOISE = 50.0  # metres, likewise, within which a vertex is no turn that a ship would make
 _SAME_CURVE = 2 * 1852.0  # metres between two turns to the same side
 _SAG = 100.0  # metres from a longer straight to the smooth curve that it may be a chord of
 
@@ -29,7 +29,7 @@ def find_bends(route: Route) -> dict[Lane, float]:
     points = [lanes[0].start, *(lane.end for lane in lanes)]
     along = [0.0, *accumulate(lane.length for lane in lanes)]
     corners = _simplified(points, list(range(len(points))), _ON_THE_LINE)
-    kept = _simplified(points, corners, NOISE)
+    kept = _simplified(points, corners, _NOISE)
     courses = [_course(points, [x for x in corners if a <= x <= b]) for a, b in pairwise(kept)]
     if route.closed_loop:
         courses.append(courses[0])

@@ -14,7 +14,6 @@ from itertools import combinations, product
 import numpy as np
 import shapely
 
-from omrat_collision.bends import NOISE
 from omrat_collision.encounters import ON_TOP, Encounter, Meeting
 from omrat_collision.stretches import PARALLEL, Stretch
 from omrat_framework import Lane, Movement, Route, Scenario, Waypoint
@@ -36,11 +35,10 @@ def counted_once(
 
     def opens(one: Lane, other: Lane, wedge: list[Pair], weaves: bool) -> bool:
         """Whether the lines get so far apart that the ships of these lanes change sides."""
+        if not weaves:
+            return abs(_slant(one, other)) >= math.sin(ON_TOP)
         widest = max(np.abs(stretch_of[pair].gaps).max() for pair in wedge)
-        blur = math.hypot(spread(one), spread(other)) / 2
-        if weaves:
-            return bool(widest > blur + _apart(one, other))
-        return bool(widest > min(blur, NOISE) or abs(_slant(one, other)) >= math.sin(ON_TOP))
+        return bool(widest > math.hypot(spread(one), spread(other)) / 2 + _apart(one, other))
 
     def settled(meeting: Meeting) -> Meeting:
         alongside, waypoint = set(), meeting.waypoint

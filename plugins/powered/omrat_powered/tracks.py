@@ -150,8 +150,9 @@ def _without_zigzags(points: Floats, corners: Ints) -> Ints:
         before, after = steps[:-1], steps[1:]
         turn = np.angle(after / before)
         aside = np.abs(before * after * np.sin(turn)) / np.maximum(np.abs(before + after), 1e-9)
-        sides = np.pad(np.sign(turn), 1)
-        zigzag = (sides[:-2] != sides[1:-1]) & (sides[2:] != sides[1:-1])
+        padded = np.pad(turn, 1)
+        undone = -np.array([padded[:-2], padded[2:]]) * np.sign(turn)  # by each neighbour
+        zigzag = (undone >= 0).all(axis=0) & (undone.sum(axis=0) > np.abs(turn) / 2)
         zigzag &= (aside < _NOISE) & (np.abs(before) + np.abs(after) < _ZIGZAG)
         sharpness = np.pad(np.abs(turn) * zigzag, 1)
         own = sharpness[1:-1]

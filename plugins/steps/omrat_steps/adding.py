@@ -1,19 +1,24 @@
 """Adding a route with its traffic."""
 
+import math
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Literal
 
 import attrs
 import numpy as np
+import shapely
 
 from omrat_framework import Flow, InputError, Lane, Leg, Scenario, Ships, gis, option, warn
 from omrat_framework.geometry import Floats
 from omrat_steps.closing import runs_against, ships_along
 from omrat_steps.lateral import Spread
-from omrat_steps.lines import lanes_named, read_line, turned_round
+from omrat_steps.lines import SAME_POINT, Point, cut, lanes_named, read_line, turned_round, vertices
+from omrat_steps.zones import report_late_ships
 
 _WAYS = ("forward", "reverse")
+_NEAR = 500.0  # metres, within which a new route counts as leaving or rejoining another
 
 
 @attrs.frozen
@@ -49,7 +54,11 @@ class NewRoute(Spread):
         if not self.id:
             raise InputError("the route has no id", "Give it a name.")
         if not (self.ships or self.traffic or self.from_leg):
-            raise InputError("the route has no ships", "Give ships, traffic or from_leg.")
+            raise InputError(
+                "the route has no ships",
+                "Give ships, traffic or from_leg. For a detour that a step close_leg will fill, "
+                "give from_leg and a share of 0.",
+            )
         if self.from_leg and self.share is None:
             raise InputError("nothing says how many ships to take", "Give a share from 0 to 1.")
         if not self.from_leg and (self.share is not None or self.ship_types or self.copy):
@@ -77,7 +86,7 @@ def add_route(scenario: Scenario, options: NewRoute) -> Scenario:
         legs = [attrs.evolve(legs[0], id=options.id, part_of="")]
     source: list[Lane] = []
     if options.from_leg:
-        source = lanes_named(scenario, options.from_leg)
+        scenario, source = _bypassed(scenario, options.from_leg, points[[0, -1]])
         remedy = "Take the ships from a leg that runs the same way, or list them under ships."
         if runs_against([leg.lanes[0] for leg in legs], source, remedy):
             source = turned_round(source)
@@ -95,9 +104,38 @@ def add_route(scenario: Scenario, options: NewRoute) -> Scenario:
         return attrs.evolve(lane.flow, ships=attrs.evolve(lane.ships, count=count))
 
     new = [attrs.evolve(leg, forward=forward, reverse=reverse) for leg in legs]
+    if forward.has_traffic or reverse.has_traffic:
+        report_late_ships(scenario, new, "add_route")
     return _shares_afresh(
         attrs.evolve(scenario, legs=[*scenario.with_flows(remaining).legs, *new]), new
     )
+
+
+def _bypassed(scenario: Scenario, name: str, ends: Floats) -> tuple[Scenario, list[Lane]]:
+    """The lanes of a leg or route that lie between the ends of a new route, cut there if need be.
+
+    An end that is not near them stands for their own end.
+    """
+    lanes = lanes_named(scenario, name)
+    line = shapely.LineString(vertices(lanes))
+    along = line.project(shapely.points(ends))
+    order = np.argsort(along)
+    along, own = along[order], np.array([0, line.length])
+    on_the_way = (line.distance(shapely.points(ends[order])) <= _NEAR) & (abs(along - own) > _NEAR)
+    first, last = np.where(on_the_way, along, own)
+    if last - first <= _NEAR or not on_the_way.any():
+        return scenario, lanes
+    cuts: dict[str, list[Point]] = {}
+    for x, y in shapely.get_coordinates(shapely.line_interpolate_point(line, [first, last])):
+        for leg in (lane.leg for lane in lanes):
+            gaps = math.dist(leg.start, (x, y)), math.dist(leg.end, (x, y))
+            if sum(gaps) < leg.length + 1e-3 and min(gaps) > SAME_POINT:
+                cuts.setdefault(leg.id, []).append((x, y))
+                cuts[leg.id].sort(key=partial(math.dist, leg.start))
+    scenario = cut(scenario, cuts)
+    lanes = lanes_named(scenario, name)
+    middles = np.cumsum([x.length for x in lanes]) - [x.length / 2 for x in lanes]
+    return scenario, [x for x, middle in zip(lanes, middles, strict=True) if first < middle < last]
 
 
 def _rows(options: NewRoute) -> Iterator[gis.Row]:

@@ -10,6 +10,7 @@ import numpy as np
 from omrat_framework import Flow, InputError, Lane, Scenario, Ships, option, warn
 from omrat_framework.geometry import Floats
 from omrat_steps.lines import SAME_POINT, lanes_named, span, turned_round
+from omrat_steps.zones import report_late_ships
 
 _ROUNDING = 0.011  # in shares that are meant to add up to 1
 
@@ -76,6 +77,9 @@ def close_leg(scenario: Scenario, options: Close) -> Scenario:
         count = max(lane.ships.count.sum() for lane in closed)
         _check_balance(f"leg {options.leg} {way}", count, _arriving(detour, span(closed)))
 
+    taking = (lane.leg for lane, fleets in added.items() if any(x.count.any() for x in fleets))
+    report_late_ships(scenario, taking, "close_leg")
+
     def changed(lane: Lane) -> Flow:
         if lane.leg.id in ids:
             return attrs.evolve(lane.flow, ships=lane.ships.take(np.zeros(0, int)), turns={})
@@ -96,7 +100,9 @@ def runs_against(new: Sequence[Lane], old: Sequence[Lane], remedy: str) -> bool:
     one, other = span(new), span(old)
     if abs(one @ other) <= math.cos(math.radians(75)) * np.hypot(*one) * np.hypot(*other):
         raise InputError(
-            f"leg {new[0].leg.id} runs across leg {old[0].leg.id}, so the way is unclear", remedy
+            f"leg {new[0].leg.id} runs across leg {old[0].leg.id}, so it is unclear which way "
+            "the ships sail it",
+            remedy,
         )
     return bool(one @ other < 0)
 

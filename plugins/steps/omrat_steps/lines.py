@@ -14,6 +14,7 @@ from omrat_framework.reading import parse_area
 
 Point = tuple[float, float]
 SAME_POINT = 1.0  # metres
+CORNER = math.radians(10)
 _STRAIGHT = math.radians(0.5)
 _EASING = 4  # times the distance that a vertex is dragged, over which its route follows it
 
@@ -89,12 +90,12 @@ def dragged(scenario: Scenario, ends: Mapping[Lane, Point]) -> Scenario:
     shifts: dict[Lane, Floats] = {}
     for last, point in ends.items():
         shift, route = np.subtract(point, last.end), scenario.route_of(last.leg)
-        lanes, length, least = [last], last.length, _EASING * math.hypot(*shift)
+        lanes, length = [last], last.length
         while (
             (before := route.before(lanes[-1]))
             and before not in ends
             and len(at[before].arriving) == 2
-            and (length < least or before.angle_to(lanes[-1]) < _STRAIGHT)
+            and _gives_way(before.angle_to(lanes[-1]), length, math.hypot(*shift))
         ):
             lanes.append(before)
             length += before.length
@@ -105,6 +106,11 @@ def dragged(scenario: Scenario, ends: Mapping[Lane, Point]) -> Scenario:
                 shifts[arriving] = shifts.get(arriving, 0) + shift * left / length
     followers = {lane: tuple(lane.end + shift) for lane, shift in shifts.items()}
     return with_ends(scenario, {**followers, **ends})
+
+
+def _gives_way(turn: float, distance: float, shift: float) -> bool:
+    """Whether a vertex follows an end that is this far from it. A corner stays if it can."""
+    return turn < _STRAIGHT or distance < shift * (_EASING if turn < CORNER else _EASING / 2)
 
 
 def cut(scenario: Scenario, points: Mapping[str, Sequence[Point]]) -> Scenario:

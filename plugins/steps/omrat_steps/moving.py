@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import attrs
 import numpy as np
@@ -12,8 +12,11 @@ from omrat_framework import InputError, Lane, Scenario, Waypoint, option, warn
 from omrat_framework.geometry import Floats
 from omrat_steps import lines
 from omrat_steps.lines import SAME_POINT, Point
+from omrat_steps.zones import applied_zones
 
 _FARTHEST = 4  # times the shift, that a corner or a joint may move
+_MOST = 0.8  # of a route, that its new line should lie abeam of
+_ZONE_SLACK = 100.0  # metres of a leg that may enter or leave a zone unremarked
 
 
 @attrs.frozen
@@ -60,9 +63,10 @@ def move_leg(scenario: Scenario, options: NewLine) -> Scenario:
         line = min(
             line, line[::-1], key=lambda x: math.dist(x[0], old[0]) + math.dist(x[-1], old[-1])
         )
+        _report_shortening(line, old, options.leg)
     else:
         line = _shifted(old, options.starboard_m or 0, options.leg)
-    points, extra = _laid_on(line, old, list(joints))
+    points, extra = _laid_on(line, old, list(joints), parallel=options.wkt is None)
     if options.starboard_m:
         for end, inner in ((0, 1), (len(lanes), len(lanes) - 1)):
             beside = extra[min(end, inner)] or [points[inner]]
@@ -84,7 +88,60 @@ def move_leg(scenario: Scenario, options: NewLine) -> Scenario:
         lane.leg.id: between if lane.direction == "forward" else between[::-1]
         for lane, between in zip(lanes, extra, strict=True)
     }
-    return lines.cut(moved, cuts)
+    moved = lines.cut(moved, cuts)
+    _check_zones(scenario, moved)
+    for one, other in sorted(_meeting(scenario) - _meeting(moved)):
+        warn(
+            "Routes that crossed no longer do after a move, so they have no crossing collisions",
+            f"{one} and {other}",
+            "If they should still cross, lengthen one of them with a step move_leg and a wkt.",
+        )
+    return moved
+
+
+def _report_shortening(line: Floats, old: Floats, name: str) -> None:
+    was = shapely.LineString(old)
+    first, last = was.project(shapely.points(line[[0, -1]]))
+    length = shapely.LineString(line).length
+    if last - first < _MOST * was.length and length < was.length and not was.is_closed:
+        warn(
+            "New lines take the place of a longer route, and no ships sail the rest of it",
+            f"leg {name} ({length:,.0f} m in place of {was.length:,.0f} m)",
+            "For a detour, let wkt run from one end of the route to the other.",
+        )
+
+
+def _check_zones(scenario: Scenario, moved: Scenario) -> None:
+    """What an earlier step did in a zone would move with the legs, and so leave that zone."""
+    if not (zones := applied_zones(scenario)):
+        return
+    parts: dict[str, list[tuple[Point, Point]]] = {}
+    for leg in set(moved.legs) - set(scenario.legs):
+        for name in leg.names:
+            parts.setdefault(name, []).append((leg.start, leg.end))
+    for leg in (leg for leg in scenario.legs if leg.id in parts):
+        both = (
+            shapely.MultiLineString([(leg.start, leg.end)]),
+            shapely.MultiLineString(parts[leg.id]),
+        )
+        for step, zone in zones:
+            was, now = shapely.length(shapely.intersection(both, zone)) / shapely.length(both)
+            if abs(now - was) * both[1].length > _ZONE_SLACK:
+                raise InputError(
+                    f"leg {leg.id} moves into or out of the area of an earlier step {step}, "
+                    "which would then act in the wrong place",
+                    f"List {step} after move_leg. If only a variant moves the leg, take {step} "
+                    "out of the base case and give it in each variant.",
+                )
+
+
+def _meeting(scenario: Scenario) -> set[tuple[str, str]]:
+    """The ids of the pairs of routes that cross or join."""
+    return {
+        pair
+        for waypoint in scenario.waypoints
+        for pair in combinations(sorted({scenario.route_of(x).id for x in waypoint.legs}), 2)
+    }
 
 
 def _is_junction(waypoint: Waypoint, scenario: Scenario) -> bool:
@@ -120,13 +177,17 @@ def _shifted(points: Floats, starboard: float, name: str) -> Floats:
     return np.asarray(shapely.get_coordinates(curve))
 
 
-def _laid_on(line: Floats, old: Floats, joints: list[int]) -> tuple[list[Point], list[list[Point]]]:
+def _laid_on(
+    line: Floats, old: Floats, joints: list[int], parallel: bool
+) -> tuple[list[Point], list[list[Point]]]:
     """Where the old vertices lie on the new line, and the line's other vertices on each leg.
 
-    With as many vertices as before, each takes the place of one. Otherwise a joint goes to the
-    nearest point of the line, and the other vertices keep their share of the way between joints.
+    With as many vertices as before, each takes the place of one, unless that takes a joint past a
+    nearer vertex. Otherwise a joint goes to the nearest point of the line, and the other vertices
+    keep their share of the way between joints.
     """
-    if len(line) == len(old):
+    in_order = (np.linalg.norm(line - old[x], axis=1).argmin() == x for x in joints[1:-1])
+    if len(line) == len(old) and (parallel or all(in_order)):
         return [(x, y) for x, y in line], [[] for _ in old[1:]]
     was, corners = _distances(old), _distances(line)
     nearest = shapely.LineString(line).project(shapely.points(old[joints[1:-1]]))

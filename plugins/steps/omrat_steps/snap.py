@@ -8,9 +8,7 @@ import numpy as np
 import shapely
 
 from omrat_framework import Lane, Leg, Route, Scenario, Waypoint, option, warn
-from omrat_steps.lines import SAME_POINT, Point, cut, dragged, passing, waypoints_by_lane
-
-_CORNER = math.radians(10)
+from omrat_steps.lines import CORNER, SAME_POINT, Point, cut, dragged, passing, waypoints_by_lane
 
 
 @attrs.frozen
@@ -116,7 +114,7 @@ def _joined_at(
 
 
 def _stands_out(waypoint: Waypoint) -> bool:
-    return len(waypoint.arriving) > 2 or any(x.turn >= _CORNER for x in waypoint.movements)
+    return len(waypoint.arriving) > 2 or any(x.turn >= CORNER for x in waypoint.movements)
 
 
 def _nearest(points: list[Point], to: Point, distance: float) -> Point | None:

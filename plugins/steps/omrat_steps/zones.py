@@ -1,6 +1,6 @@
 """Cutting legs, and areas of traffic, where their ships enter or leave a zone."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 
 import attrs
 import numpy as np
@@ -17,6 +17,25 @@ Effect = Callable[[Traffic, Flags], Hashable]
 
 _SHORTEST = 25.0  # metres; borders that are nearer each other, or a leg's end, count as one
 _SMALLEST = 1e-6  # of an area
+_APPLIED = "step_zones"  # the attribute of a scenario that lists the zones which steps have applied
+
+
+def applied_zones(scenario: Scenario) -> list[tuple[str, BaseGeometry]]:
+    """Each zone that an earlier step has cut the legs by, with the name of that step."""
+    applied = scenario.attributes.get(_APPLIED, ())
+    return [(step, scenario.frame.zone(parse_zone(area))) for step, area in applied]
+
+
+def report_late_ships(scenario: Scenario, legs: Iterable[Leg], step: str) -> None:
+    """Warn if a step puts ships on legs in a zone whose speed limit has already been applied."""
+    zones = [zone for owner, zone in applied_zones(scenario) if owner == "speed_limit"]
+    for leg in legs if zones else ():
+        if shapely.intersects(zones, shapely.LineString([leg.start, leg.end])).any():
+            warn(
+                "Ships that a later step puts in the area of a speed limit are not slowed",
+                f"step {step}: leg {leg.id}",
+                "If they should be, list speed_limit after that step.",
+            )
 
 
 class Zones:
@@ -28,7 +47,7 @@ class Zones:
     def __init__(self, scenario: Scenario, areas: Sequence[str | None], step: str) -> None:
         self.shapes = [scenario.frame.zone(parse_zone(x)) if x else None for x in areas]
         shapely.prepare(self.shapes)
-        self.step = step
+        self.step, self._areas = step, [x for x in areas if x]
         self._offsets: dict[int, list[float]] = {}
 
     def split(self, scenario: Scenario, effect: Effect) -> Scenario:
@@ -37,8 +56,9 @@ class Zones:
             return scenario
         scenario = cut(scenario, {leg.id: self._borders(leg, effect) for leg in scenario.legs})
         areas = tuple(x for area in scenario.area_traffic for x in self._pieces(area, effect))
-        same = areas == scenario.area_traffic
-        return scenario if same else attrs.evolve(scenario, area_traffic=areas)
+        applied = [*scenario.attributes.get(_APPLIED, ()), *([self.step, x] for x in self._areas)]
+        attributes = {**scenario.attributes, _APPLIED: applied}
+        return attrs.evolve(scenario, area_traffic=areas, attributes=attributes)
 
     def holding(self, traffic: Traffic, share: float = 0.5) -> Flags:
         """Which zones an area lies in, or a lane at this share of its leg."""
@@ -63,8 +83,8 @@ class Zones:
             inside = shapely.length(shapely.linestrings(ends) & shape).sum(axis=0)
             if inside.min() < 0.75 * inside.max():
                 warn(
-                    "The border of a zone runs along a lane, and all the ships of that lane count "
-                    "as being on the side where their mean track is",
+                    "The border of a zone runs along a lane. All the ships of that lane count as "
+                    "inside if their mean track is inside, and otherwise as outside",
                     f"step {self.step}: area {number + 1}",
                     "Draw the zone across the whole width of the lanes that it should act on.",
                 )
