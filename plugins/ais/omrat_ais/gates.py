@@ -61,18 +61,27 @@ class Gates:
         passed = _once(own + lane, t, on == lane)
         self._passages += np.bincount(lane[passed], minlength=len(self._passages))
         inside = np.abs(offset) <= self._network.half[leg]
-        aligned = np.abs(dot(motion.course[step], self._network.heading[leg])) >= self._cosine
         reasons = {
             "gap": inside & ~motion.tracks.trusted[step],
             "too_fast": inside & motion.too_fast[step],
             "not_under_way": inside & ~motion.under_way[step],
             "across": inside,
-            "beside": aligned & motion.under_way[step] & ~_near(own, t, passed),
+            "beside": self._sails_along(motion, step, leg) & ~_near(own, t, passed),
         }
         left = (on < 0) & ~_near(own + leg, t, passed)
         for reason, applies in reasons.items():
             self._others.update((reason, x) for x in leg[left & applies].tolist())
             left &= ~applies
+
+    def _sails_along(self, motion: Motion, step: Ints, leg: Ints) -> Flags:
+        """Whether ships hold the leg's course for its length, unlike boats that wander near it."""
+        heading, reach = self._network.heading[leg], self._network.length[leg] / 2
+        sailed = np.append(0, np.cumsum(motion.speed * motion.seconds))
+        own = [np.searchsorted(motion.voyage, motion.voyage[step], x) for x in ("left", "right")]
+        first = np.clip(np.searchsorted(sailed, sailed[step] - reach), own[0], step)
+        last = np.minimum(np.searchsorted(sailed, sailed[step + 1] + reach), own[1] - 1)
+        made_good = np.abs(dot(motion.place[last] - motion.place[first], heading))
+        return motion.under_way[step] & (made_good >= self._cosine * (sailed[last] - sailed[first]))
 
     def account(self, scenario: Scenario, drawn: bool) -> dict[str, Any]:
         """The passages of each leg, and by reason the crossings that were none."""
