@@ -64,6 +64,12 @@ class View:
             ring[edges]
         ]
 
+    @property
+    def lines_at_once(self) -> int:
+        """How many lines one scan can take in little memory. A line cuts about as many edges as
+        the square root of those in its window."""
+        return int(np.clip(1.5e5 / np.sqrt(len(self._edges) / self._windows + 1), 400, 1500))
+
     def landmarks(
         self,
         edges: Floats,
@@ -156,10 +162,19 @@ class View:
         )
 
     def _stations(self, edge: Ints, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-        y, station = self._rings.y[edge], self._rings.station[edge]
-        rise, run = self._rings.y[edge + 1] - y, self._rings.station[edge + 1] - station
-        one, other = (station + run * np.clip((side - y) / rise, 0, 1) for side in (low, high))
-        return np.minimum(one, other), np.maximum(one, other)
+        """A strip that is wider than the edge it hits goes on along the ring, by at most its own
+        width to each side."""
+        rings = self._rings
+        y, station, end = rings.y[edge], rings.station[edge], rings.station[edge + 1]
+        sides = station + (end - station) * (np.array([low, high]) - y) / (rings.y[edge + 1] - y)
+        first, last = self._ring_stations[:, rings.ring[edge]]
+        first = np.maximum(first, np.minimum(station, end) - (high - low))
+        last = np.minimum(last, np.maximum(station, end) + (high - low))
+        return np.clip(sides.min(axis=0), first, last), np.clip(sides.max(axis=0), first, last)
+
+    @cached_property
+    def _ring_stations(self) -> Floats:
+        return self._rings.limits(self._rings.station)
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -225,7 +240,7 @@ def _may_hold(offsets: Floats, low: Floats, high: Floats) -> Ints:
 
     def cell(y: Floats) -> Ints:
         place = (y - offsets[0]) * (cells / (offsets[-1] - offsets[0]))
-        return np.clip(place, 0, cells).astype(np.intp)
+        return np.asarray(np.clip(place, 0, cells), np.intp)
 
     before = np.cumsum(np.bincount(cell(offsets) + 1, minlength=cells + 2))
     return np.flatnonzero(before[cell(high) + 1] > before[cell(low)])

@@ -11,7 +11,6 @@ from omrat_framework._geometry.columns import add_up
 
 T = TypeVar("T")
 
-_BATCH = 1500  # strips cast at a time, which bounds the memory that a scan needs
 _PASSES = 7
 _PARTS = 6
 _THINNEST = 1e-6  # metres
@@ -27,6 +26,7 @@ def integrate_strips(
     *,
     wanted: Callable[[Floats, Floats], Flags] | None = None,
     by_obstacle: Callable[[T], tuple[Ints, Ints, Floats]] | None = None,
+    at_once: int = 1500,
 ) -> list[tuple[T, Flags]]:
     """Cover the range of `edges` with strips, splitting those that one ray represents poorly.
 
@@ -39,6 +39,7 @@ def integrate_strips(
     `wanted(low, high)` marks the strips between `edges` that are worth casting at all.
     `by_obstacle(found)` lists what a cast found as strips, obstacles and amounts. With it, a strip
     is also split while it carries a large part of one of the worst obstacles.
+    `at_once` is the most strips in one cast, which bounds the memory that it needs.
 
     Returns what each cast found, with a mask of the strips in it that were not split later.
     """
@@ -53,8 +54,8 @@ def integrate_strips(
     parts: list[Floats] = []
     low, high, final = np.empty(0), np.empty(0), np.empty(0, bool)
     for passes_left in range(_PASSES, 0, -1):
-        for first in range(0, len(new_low), _BATCH):
-            result, part = cast(new_low[first : first + _BATCH], new_high[first : first + _BATCH])
+        for first in range(0, len(new_low), at_once):
+            result, part = cast(new_low[first : first + at_once], new_high[first : first + at_once])
             found.append(result)
             parts.append(part)
             if by_obstacle:

@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 import shapely
 from scipy import integrate, stats
@@ -100,13 +101,14 @@ def test_omrats_distances_by_hand(origin, hours):
     assert slanted == close(5000 / LENGTH * REPAIR.sf(2 * hours), rel=1e-3)
 
 
-@pytest.mark.parametrize(("origin", "east"), [("leg_center", 0), ("distribution_center", 463)])
-def test_omrats_line_ends_where_the_leg_does(origin, east):
-    # The drift lines to this wall pass before the leg's start. The leg's far end is nearest to it.
-    wall = structure("wall", 6000, LENGTH + 1000, 6010, LENGTH + 1000.01)
+@pytest.mark.parametrize("origin", ["leg_center", "distribution_center"])
+def test_omrats_line_ends_where_the_leg_does(origin):
+    # The drift lines to this wall pass before the leg's start, so d is the ship's own.
+    wall = structure("wall", 4400, 14_000, 4410, 14_000.01)
     (row,) = run(WIDE, wall, distance_from=origin, rose={15: 1}).details["drifting_holes"].rows()
-    distance = math.hypot(6005 - east, 1000)
-    assert row["not_repaired"] == close(REPAIR.sf(distance / 1852), rel=1e-3)
+    east = np.linspace(4405 - 14_000 * math.tan(math.radians(15)), 926, 10_000)
+    hours = (4405 - east) / math.sin(math.radians(15)) / 1852
+    assert row["not_repaired"] == close(REPAIR.sf(hours).mean(), rel=2e-3)
 
 
 def test_omrats_distances_are_never_negative_and_give_way_along_the_leg():

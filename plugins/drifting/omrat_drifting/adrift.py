@@ -41,4 +41,5 @@ class StillAdrift:
         """The integral of the chance from each distance outwards."""
         node = node_below(distance, self._reach)
         past = distance - self._nodes[node]
-        return self._beyond[node] - (self._chance[node] + self._half_slope[node] * past) * past
+        passed = (self._chance[node] + self._half_slope[node] * past) * past
+        return np.asarray(self._beyond[node] - passed)

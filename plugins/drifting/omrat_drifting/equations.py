@@ -10,16 +10,15 @@ has a depth of minus infinity, and open water of infinity.
 """
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from omrat_drifting.repair import Repair
 from omrat_framework import HOUR, YEAR
 from omrat_framework.geometry import Flags, Floats
 
 
-def blackouts(ships_a_year: Floats, leg_length: float, speed: Floats, rate: ArrayLike) -> Floats:
+def blackouts(ships_a_year: Floats, leg_length: float, speed: Floats, rate: Floats) -> Floats:
     """Q (W / V) λ / Y: the ship-years spent on a leg, times the blackouts in a ship-year."""
-    return np.asarray(ships_a_year * (leg_length / speed) * rate / YEAR)
+    return ships_a_year * (leg_length / speed) * rate / YEAR
 
 
 def is_hazard(depth: Floats, draught: Floats) -> Flags:
@@ -37,7 +36,7 @@ def still_drifting(
 ) -> Floats:
     """1 - a_p A: the chance of being neither anchored nor, before now, aground."""
     tried_anchor = is_anchorage(shallowest, draught, anchor_depth)
-    return ~is_hazard(shallowest, draught) * (1.0 - anchor_probability * tried_anchor)
+    return np.where(is_hazard(shallowest, draught), 0.0, 1.0 - anchor_probability * tried_anchor)
 
 
 def anchor_untried(shallowest: Floats, draught: Floats, anchor_depth: Floats) -> Flags:

@@ -8,7 +8,7 @@ from omrat_drifting import equations
 from omrat_drifting.found import distinct
 from omrat_drifting.options import Options
 from omrat_framework import Lane
-from omrat_framework.geometry import Chart, Floats, Ints
+from omrat_framework.geometry import Chart, Flags, Floats, Ints
 
 
 class Fleet:
@@ -56,16 +56,15 @@ class Exposure:
         self._blackouts = classes * fleet.blackouts
         self._anchor_probability = anchor_probability
 
-        def summed(here: Floats, before: Floats) -> Floats:
-            before = before.swapaxes(1, 2)
-            return np.array([(here * each[:, None]) @ before for each in self._blackouts]).ravel()
+        def summed(here: Flags, before: Flags | Floats) -> Floats:
+            passed = before.astype(float).swapaxes(1, 2)
+            return np.array([(here * each[:, None]) @ passed for each in self._blackouts]).ravel()
 
-        hazard = fleet.is_hazard * 1.0
         # Summed over the classes, for every kind of meeting. `meeting` gives the index.
-        self.reaching = summed(hazard, 1 - hazard)
-        self.wrecked = summed(hazard, fleet.still_drifting)
-        self.could_anchor = summed(fleet.is_anchorage * 1.0, fleet.anchor_untried * 1.0)
-        self.at_risk = np.einsum("slc,lvc->slv", self._blackouts, hazard)
+        self.reaching = summed(fleet.is_hazard, ~fleet.is_hazard)
+        self.wrecked = summed(fleet.is_hazard, fleet.still_drifting)
+        self.could_anchor = summed(fleet.is_anchorage, fleet.anchor_untried)
+        self.at_risk = np.einsum("slc,lvc->slv", self._blackouts, fleet.is_hazard.astype(float))
 
     def meeting(self, silhouette: Ints, lane: Ints, level: Ints, shallowest: Ints) -> Ints:
         lanes, levels = len(self.fleet.lanes), self.fleet.levels

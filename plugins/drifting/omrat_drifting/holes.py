@@ -32,5 +32,5 @@ def find_holes(
     share = crossings.share[row] * (end > begin)
     cut = np.flatnonzero((share > 0) & (end - begin < (crossings.end - crossings.begin)[row]))
     share[cut] = share_of(offsets, crossings, row[cut], begin[cut], end[cut])
-    where = (x[row] for x in (crossings.line, crossings.sheet, crossings.lane))
-    return Holes(*where, spans.obstacle[own[item]], share)
+    line, sheet, lane = (x[row] for x in (crossings.line, crossings.sheet, crossings.lane))
+    return Holes(line, sheet, lane, spans.obstacle[own[item]], share)

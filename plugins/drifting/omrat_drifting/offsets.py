@@ -47,7 +47,8 @@ class Offsets:
         keep their digits. Take two of these to `between`."""
         cell = np.searchsorted(self._node, place) - 1
         part = (place - self._node[cell]) / self._width[cell]
-        return self._below[cell] + (self._linear[cell] + self._square[cell] * part) * part
+        within = (self._linear[cell] + self._square[cell] * part) * part
+        return np.asarray(self._below[cell] + within)
 
     def cut(self, low: Floats, high: Floats) -> tuple[Ints, Floats, Floats]:
         """Ranges cut at the knots, so that none hides a peak: the range, and the two ends."""

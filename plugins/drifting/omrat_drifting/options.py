@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Literal
 
 import attrs
+import numpy as np
 
 from omrat_drifting import equations
 from omrat_drifting.repair import Lognormal, Repair
@@ -97,4 +98,4 @@ class Options(HazardOptions):
             if self.blackout_by_ship_type
             else [self.blackout_rate]
         )
-        return equations.blackouts(ships.count, lane.length, ships.speed, rate)
+        return equations.blackouts(ships.count, lane.length, ships.speed, np.array(rate))

@@ -33,9 +33,10 @@ class Detailing(NamedTuple):
 _BEARINGS = Detailing(16, 0, 0, 0, strips=32, effort=1)
 # Shoals are wide, and change slowly with the direction. A turbine is narrow and hides behind
 # others, so it needs many more directions, though only the few lines that pass through it.
-_SHOALS = Detailing(5, 64, 24, 64, strips=16, effort=0.2)
+_SHOALS = Detailing(5, 64, 40, 64, strips=48, effort=0.2)
 _POINTS = Detailing(1, 1440, 360, 720, strips=16, effort=0)
 _HULLS = Detailing(7, 1200, 100, 720, strips=16, effort=0)
+_FEWEST_DIRECTIONS = 24
 _NARROW = 200.0  # metres across
 
 
@@ -100,9 +101,7 @@ class Plan:
         small `part` of their allisions."""
         detailing = _HULLS if self._options.hull else _POINTS
         fewer = max(min(_NARROW / narrowest, 1) * min(1.5 * part, 1), 1 / 6)
-        total, least, most = (
-            max(round(fewer * x), _SHOALS.least_directions) for x in detailing[1:4]
-        )
+        total, least, most = (max(round(fewer * x), _FEWEST_DIRECTIONS) for x in detailing[1:4])
         return detailing._replace(directions=total, least_directions=least, most_directions=most)
 
     def _add_round(self, detailing: Detailing, counted: Flags) -> None:
@@ -149,11 +148,11 @@ class Plan:
         for classes, structures in self._chart.by_clearance(air_draught, self._structures):
             alike, in_the_way = classes.reshape(length.shape), structures | self._shoals
             if not (self._options.hull and structures.any()):
-                found.append(Silhouette(in_the_way, 0.0, alike * 1.0))
+                found.append(Silhouette(in_the_way, 0.0, alike.astype(float)))
                 continue
             lengths = np.unique(length[alike])
             if len(lengths) > most:
-                lengths = np.linspace(*np.sqrt(lengths[[0, -1]]), most) ** 2
+                lengths = np.linspace(lengths[0] ** 0.5, lengths[-1] ** 0.5, most) ** 2
             for each, only_this in zip(lengths, np.eye(len(lengths)), strict=True):
                 part = alike * np.interp(length, lengths, only_this)
                 found += [Silhouette(in_the_way, each / 2, part)] if part.any() else []
@@ -166,4 +165,4 @@ class Plan:
         seen = (y + radius >= abeam[:, 0]) & (y - radius <= abeam[:, 1])
         seen &= (x + radius >= ahead[:, 0]) & (x - radius <= ahead[:, 1])
         limits = [np.max(v + radius, axis=0, where=seen, initial=-np.inf) for v in (x, -y, y)]
-        return np.array(limits) * [[1], [-1], [1]]
+        return np.array([limits[0], -limits[1], limits[2]])

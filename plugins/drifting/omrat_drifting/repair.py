@@ -118,12 +118,12 @@ class Survival:
                 "the sf of the repair time is not a chance that falls with time",
                 "Let sf(hours) give the chance that a repair takes longer, from 1 to 0.",
             )
-        return np.clip(chance, 0, 1)
+        return np.asarray(np.clip(chance, 0, 1))
 
     def described(self) -> dict[str, Any]:
         """For the record of a run: the object's name, and enough of its curve to know it again."""
         name = getattr(getattr(self.of, "dist", None), "name", type(self.of).__name__)
-        hours = 2.0 ** np.arange(-3, 7)
+        hours = np.exp2(np.arange(-3.0, 7.0))
         chances = [float(f"{x:.6g}") for x in self.longer_than(hours)]
         return {
             "distribution": "python",

@@ -34,7 +34,7 @@ def sample(
     bearings = [tuple(draw.shares()) for draw in draws]
     for each in dict.fromkeys(bearings):
         own = np.flatnonzero([x == each for x in bearings])
-        some = Draws(scenario, options, unit, [draws[index] for index in own], rescues)
+        some = Draws(scenario, options, unit, [draws[index] for index in own.tolist()], rescues)
         for number, chances in some.chances():
             lane = some.sweep.fleet.lanes[number]
             keys = [(draw.blackout_rate, draw.blackout_by_ship_type) for draw in some.draws]
@@ -107,12 +107,12 @@ class Draws:
             yield self._rose[:, [sector]], rows
 
     def _anchored(self, lane: int, found: Found, rows: Ints) -> Floats:
-        held, total = take(found.anchorings, rows), 0.0
+        held, total = take(found.anchorings, rows), np.zeros(1)
         share = held.share * self.sweep.sheets.share[found.segments.sheet[held.segment]]
         for rose, own in self._sectors(found, held.segment):
             meetings, shares = add_rows(held.meeting[own], share[own])
-            total += rose * (shares @ self.sweep.exposure.tries_anchor(lane, meetings))
-        return self._anchoring * total
+            total = total + rose * (shares @ self.sweep.exposure.tries_anchor(lane, meetings))
+        return np.asarray(self._anchoring * total)
 
     def _wrecked(self, lane: int, found: Found) -> Floats:
         """(2, draws, classes): the chances of allision and of grounding."""
@@ -189,7 +189,7 @@ def _over_speeds(at_speed: Callable[[float, Ints], Floats], speeds: Floats) -> F
 
     def fill(own: Ints, slow: float, fast: float, at_slow: Floats, at_fast: Floats) -> None:
         def line(speed: Floats | float, a: float, b: float, one: Floats, other: Floats) -> Floats:
-            return one + np.reshape((speed - a) / (b - a), (-1, 1)) * (other - one)
+            return np.asarray(one + np.reshape((speed - a) / (b - a), (-1, 1)) * (other - one))
 
         result[:, own] = line(speeds[own], slow, fast, at_slow, at_fast)
         inner = speeds[own][(speeds[own] > slow) & (speeds[own] < fast)]

@@ -62,7 +62,7 @@ def _sides_in_sight(ahead: Floats, sides: Floats, starts: Starts) -> Floats:
     np.maximum.at(last, traffic.line, np.where(traffic.end > traffic.begin, traffic.end, -np.inf))
     other, side = ranges(np.searchsorted(y, sides[0], "right"), np.searchsorted(y, sides[1]))
     hides = (last[side] < ahead[0, other]) & (ahead[1, other] < front[side])
-    return y[np.bincount(side[hides], minlength=len(y)) == 0]
+    return np.delete(y, side[hides])
 
 
 def _across(sides: Floats) -> Floats:

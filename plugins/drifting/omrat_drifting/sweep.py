@@ -101,6 +101,7 @@ class Sweep:
             1e-14 * self.fleet.blackouts.sum(),
             wanted=wanted,
             by_obstacle=None if self.options.rose_sectors else by_obstacle,
+            at_once=view.lines_at_once,
         )
 
     def _follow(
@@ -155,12 +156,9 @@ class Sweep:
         along, across, x0, y0 = self.lanes.turned(self.sheets.heading[sheets])[:, sheet, lane]
         x, y, z = target - x0, segments.y[row] - y0, self._line_offset[lane]
         first, last = self._line_ends[lane].T
-        crossing, abreast = (along * z - y) / across, along * x - across * y  # down the lane
-        passes = (first <= crossing) & (crossing <= last)
-        down = np.where(passes, crossing, np.clip(abreast, first, last))
-        ahead, abeam = x - (along * down + across * z), y - (along * z - across * down)
-        distance = np.where(passes, np.maximum(ahead, 0), np.hypot(ahead, abeam))
-        return np.where(np.abs(across) > _NEARLY_ALONG, distance, np.nan)
+        crossing = (along * z - y) / across  # how far down the lane the drift line cuts that line
+        cuts = (first <= crossing) & (crossing <= last) & (np.abs(across) > _NEARLY_ALONG)
+        return np.where(cuts, np.maximum(x - (along * crossing + across * z), 0), np.nan)
 
     def _weigh(self, found: Found, lines: int, rescuing: Rescuing | None) -> tuple[Cast, Floats]:
         """Integrate the hits. Each line's totals are its anchorings, and for each repair curve its
