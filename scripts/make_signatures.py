@@ -12,17 +12,18 @@ HEAD = """\
 # Written by scripts/make_signatures.py from signatures.py. Do not edit it.
 # fmt: off
 # ruff: noqa: E501
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias, TypeVar
 
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
 import omrat_framework as o
 from omrat_framework.geometry import Floats
 
 R = TypeVar("R", covariant=True)
+Chances: TypeAlias = NDArray[Any] | float | Sequence[float] | Sequence[Sequence[float]]
 Yielded: TypeAlias = Iterable[o.Candidates | o.Detail] | o.Candidates | o.Detail
 """
 OURS = "Candidates Case Lateral Needed Plugins Pool Rescues Results Scenario Settings Ships"

@@ -4,6 +4,7 @@ import math
 import numbers
 import re
 from collections.abc import Iterable, Mapping
+from fnmatch import fnmatchcase
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
@@ -202,3 +203,9 @@ def bounds(minimum: float | None, maximum: float | None, above: float | None) ->
         return f"from {minimum:g} to {maximum:g}"
     limits = (("of at least", minimum), ("above", above), ("of at most", maximum))
     return " and ".join(f"{words} {limit:g}" for words, limit in limits if limit is not None)
+
+
+def matches(names: Iterable[str], patterns: Iterable[str]) -> bool:
+    """Whether any of the names fits any of the patterns, in which * and ? are wildcards."""
+    literal = [pattern.replace("[", "[[]") for pattern in patterns]
+    return any(fnmatchcase(name, pattern) for name in names for pattern in literal)

@@ -1,17 +1,18 @@
 # Written by scripts/make_signatures.py from signatures.py. Do not edit it.
 # fmt: off
 # ruff: noqa: E501
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias, TypeVar
 
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
 import omrat_framework as o
 from omrat_framework.geometry import Floats
 
 R = TypeVar("R", covariant=True)
+Chances: TypeAlias = NDArray[Any] | float | Sequence[float] | Sequence[Sequence[float]]
 Yielded: TypeAlias = Iterable[o.Candidates | o.Detail] | o.Candidates | o.Detail
 
 class takes_nothing(Protocol[R]):
@@ -540,7 +541,7 @@ Write: TypeAlias = takes_existing_options_path_scenario_settings[None] | takes_e
 AddChart: TypeAlias = takes_options_scenario[o.Scenario] | takes_options[o.Scenario] | takes_scenario[o.Scenario] | takes_nothing[o.Scenario]
 Wrote: TypeAlias = takes_path[bool] | takes_nothing[bool]
 Apply: TypeAlias = takes_options_plugins_scenario[o.Scenario] | takes_options_plugins[o.Scenario] | takes_options_scenario[o.Scenario] | takes_plugins_scenario[o.Scenario] | takes_options[o.Scenario] | takes_plugins[o.Scenario] | takes_scenario[o.Scenario] | takes_nothing[o.Scenario]
-Chance: TypeAlias = takes_options_place_scenario_ships_time_adrift[ArrayLike] | takes_options_place_scenario_ships[ArrayLike] | takes_options_place_scenario_time_adrift[ArrayLike] | takes_options_place_ships_time_adrift[ArrayLike] | takes_options_scenario_ships_time_adrift[ArrayLike] | takes_place_scenario_ships_time_adrift[ArrayLike] | takes_options_place_scenario[ArrayLike] | takes_options_place_ships[ArrayLike] | takes_options_place_time_adrift[ArrayLike] | takes_options_scenario_ships[ArrayLike] | takes_options_scenario_time_adrift[ArrayLike] | takes_options_ships_time_adrift[ArrayLike] | takes_place_scenario_ships[ArrayLike] | takes_place_scenario_time_adrift[ArrayLike] | takes_place_ships_time_adrift[ArrayLike] | takes_scenario_ships_time_adrift[ArrayLike] | takes_options_place[ArrayLike] | takes_options_scenario[ArrayLike] | takes_options_ships[ArrayLike] | takes_options_time_adrift[ArrayLike] | takes_place_scenario[ArrayLike] | takes_place_ships[ArrayLike] | takes_place_time_adrift[ArrayLike] | takes_scenario_ships[ArrayLike] | takes_scenario_time_adrift[ArrayLike] | takes_ships_time_adrift[ArrayLike] | takes_options[ArrayLike] | takes_place[ArrayLike] | takes_scenario[ArrayLike] | takes_ships[ArrayLike] | takes_time_adrift[ArrayLike] | takes_nothing[ArrayLike]
+Chance: TypeAlias = takes_options_place_scenario_ships_time_adrift[Chances] | takes_options_place_scenario_ships[Chances] | takes_options_place_scenario_time_adrift[Chances] | takes_options_place_ships_time_adrift[Chances] | takes_options_scenario_ships_time_adrift[Chances] | takes_place_scenario_ships_time_adrift[Chances] | takes_options_place_scenario[Chances] | takes_options_place_ships[Chances] | takes_options_place_time_adrift[Chances] | takes_options_scenario_ships[Chances] | takes_options_scenario_time_adrift[Chances] | takes_options_ships_time_adrift[Chances] | takes_place_scenario_ships[Chances] | takes_place_scenario_time_adrift[Chances] | takes_place_ships_time_adrift[Chances] | takes_scenario_ships_time_adrift[Chances] | takes_options_place[Chances] | takes_options_scenario[Chances] | takes_options_ships[Chances] | takes_options_time_adrift[Chances] | takes_place_scenario[Chances] | takes_place_ships[Chances] | takes_place_time_adrift[Chances] | takes_scenario_ships[Chances] | takes_scenario_time_adrift[Chances] | takes_ships_time_adrift[Chances] | takes_options[Chances] | takes_place[Chances] | takes_scenario[Chances] | takes_ships[Chances] | takes_time_adrift[Chances] | takes_nothing[Chances]
 Publish: TypeAlias = takes_options_path_results[None] | takes_options_path[None] | takes_options_results[None] | takes_path_results[None] | takes_options[None] | takes_path[None] | takes_results[None] | takes_nothing[None]
 Figure: TypeAlias = takes_kind_results[Any] | takes_kind[Any] | takes_results[Any] | takes_nothing[Any]
 Preview: TypeAlias = takes_options_scenarios_title_warnings[str] | takes_options_scenarios_title[str] | takes_options_scenarios_warnings[str] | takes_options_title_warnings[str] | takes_scenarios_title_warnings[str] | takes_options_scenarios[str] | takes_options_title[str] | takes_options_warnings[str] | takes_scenarios_title[str] | takes_scenarios_warnings[str] | takes_title_warnings[str] | takes_options[str] | takes_scenarios[str] | takes_title[str] | takes_warnings[str] | takes_nothing[str]

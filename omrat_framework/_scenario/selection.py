@@ -1,7 +1,6 @@
 """Choosing ships by type, length and leg, and stretches of a leg by area."""
 
 from collections.abc import Sequence
-from fnmatch import fnmatchcase
 
 import attrs
 import numpy as np
@@ -10,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from omrat_framework._base.errors import InputError, suggest
 from omrat_framework._base.frozen import Flags, Floats
-from omrat_framework._base.node import folded
+from omrat_framework._base.node import folded, matches
 from omrat_framework._base.notices import warn
 from omrat_framework._base.options import option
 from omrat_framework._reading.wkt import parse_area
@@ -82,7 +81,7 @@ class Selection:
     @staticmethod
     def _names(id: str, patterns: Sequence[str]) -> bool:
         names = (id, id.partition(" (part ")[0])  # a step may have cut the area
-        return any(x == pattern or fnmatchcase(x, pattern) for x in names for pattern in patterns)
+        return matches(names, patterns)
 
 
 def parse_zone(wkt: str) -> BaseGeometry:

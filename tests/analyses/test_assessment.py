@@ -222,3 +222,14 @@ def test_impact_may_name_a_structure_that_only_a_variant_has():
     results = omrat.run(piers("a", "b"), settings={"impact.structures": "a", "variants": variants})
     assert not any("match nothing" in x for x in results.variants["gone"].warnings)
     assert warning(omrat.run(piers("b"), settings={"impact.structures": "a"}), "match nothing")
+
+
+def test_impact_says_which_models_it_lacks():
+    results = omrat.run(piers("pier"), settings={"impact": {}}, models=["drifting"])
+    assert "powered" in warning(results, "lack the strikes")
+
+
+def test_square_brackets_in_a_name_are_no_wildcard():
+    limit = {**LIMIT, "structures": "Pier [1]"}
+    results = omrat.run(piers("Pier [1]", "Pier 1"), settings={"criteria": [limit]})
+    assert results.analyses["criteria"][0]["frequency"] == close(ONE_PIER)

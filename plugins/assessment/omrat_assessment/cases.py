@@ -7,8 +7,9 @@ from typing import Any
 
 from omrat_assessment import sweeps
 from omrat_assessment.options import CaseOptions
-from omrat_assessment.structures import matches, names_of, struck, structures_of
+from omrat_assessment.structures import names_of, struck, structures_of
 from omrat_framework import Results, Section, Table, warn
+from omrat_framework.reading import matches
 
 Cases = Mapping[str, Results]
 ByKind = Mapping[str, float]

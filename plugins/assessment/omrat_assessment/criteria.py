@@ -7,9 +7,9 @@ from typing import Any
 from omrat_assessment import sweeps
 from omrat_assessment.cases import LABELS, UNITS, Cases, named_cases, return_period
 from omrat_assessment.options import Criteria, Limit
-from omrat_assessment.structures import matches, names_of, struck, structures_of
+from omrat_assessment.structures import names_of, struck, structures_of
 from omrat_framework import AccidentModel, InputError, Plugins, Results, Section, Table, warn
-from omrat_framework.reading import suggest
+from omrat_framework.reading import matches, suggest
 
 _NOT_JUDGED = "not judged"
 _WORDS = {"within": "within the limit", "past": "past the limit", _NOT_JUDGED: _NOT_JUDGED}

@@ -1,13 +1,6 @@
 """The accidents on structures, singly and in groups."""
 
-from collections.abc import Iterable
-from fnmatch import fnmatchcase
-
 from omrat_framework import Results, Structure
-
-
-def matches(names: Iterable[str], patterns: Iterable[str]) -> bool:
-    return any(x == pattern or fnmatchcase(x, pattern) for x in names for pattern in patterns)
 
 
 def structures_of(results: Results) -> dict[str, Structure]:

@@ -11,10 +11,11 @@ def _run(
     case: Case, base: Case, variants: Mapping[str, Case], options: Options, plugins: Plugins
 ) -> dict[str, Any]:
     from omrat_impact.exceedance import describe
-    from omrat_impact.strikes import check_names, strikes
+    from omrat_impact.strikes import check_models, check_names, strikes
 
     if case is base or _own(case) != _own(base):
         check_names(options, [x.results for x in (case, base, *variants.values())], plugins)
+    check_models(case.results, plugins)
     groups = {x.id: x.attributes.get("group") for x in case.results.scenario.structures}
     return describe(strikes(case, options), groups, options)
 

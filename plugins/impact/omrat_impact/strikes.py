@@ -1,12 +1,12 @@
 """Each way in which a structure is struck, with its energy and force."""
 
-from collections.abc import Iterable, Sequence
-from fnmatch import fnmatchcase
+from collections.abc import Sequence
 
 import numpy as np
 
 from omrat_framework import (
     KNOT,
+    AccidentModel,
     Case,
     InputError,
     Lane,
@@ -18,7 +18,7 @@ from omrat_framework import (
     warn,
 )
 from omrat_framework.geometry import Floats
-from omrat_framework.reading import suggest
+from omrat_framework.reading import matches, suggest
 from omrat_impact import equations
 from omrat_impact.options import ADRIFT, Options
 
@@ -44,7 +44,7 @@ def _of_period(results: Results, options: Options, case: Case, prefix: str) -> T
     rows = results.ship_rows.where(obstacle_layer="structures")
     accidents = [name for name, kind in results.kinds.items() if kind.accident]
     patterns = options.structures or ["*"]
-    chosen = {x.id for x in results.scenario.structures if _matches(_names(x), patterns)}
+    chosen = {x.id for x in results.scenario.structures if matches(_names(x), patterns)}
     wanted = np.array([x in chosen for x in rows["obstacle"]], bool)
     rows = rows.where(wanted & np.isin(rows["kind"], accidents) & (rows["frequency"] > 0))
     for kind in dict.fromkeys(rows.where(ship_class=-1)["kind"]):
@@ -84,7 +84,7 @@ def check_names(options: Options, cases: Sequence[Results], plugins: Plugins) ->
             )
     names = {name for x in cases for each in x.scenario.structures for name in _names(each)}
     for pattern in options.structures if names else ():
-        if not _matches(names, [pattern]):
+        if not matches(names, [pattern]):
             remedy = suggest(pattern, names)
             warn("Selectors that match nothing", f"impact: structure {pattern!r}", remedy)
 
@@ -93,8 +93,16 @@ def _names(structure: Structure) -> tuple[str, str]:
     return structure.id, str(structure.attributes.get("group", structure.id))
 
 
-def _matches(names: Iterable[str], patterns: Sequence[str]) -> bool:
-    return any(x == pattern or fnmatchcase(x, pattern) for x in names for pattern in patterns)
+def check_models(results: Results, plugins: Plugins) -> None:
+    for part in results.periods.values() or [results]:
+        for name, model in plugins.all(AccidentModel).items():
+            absent = [kind.name for kind in model.kinds if kind.name not in part.kinds]
+            if matches(absent, ["*allision*"]) and model.applies_to(part.scenario):
+                warn(
+                    "The impact figures lack the strikes of models that did not run",
+                    name,
+                    "Run those models before you design for these figures.",
+                )
 
 
 def _mass(ships: Ships, options: Options) -> Floats:
