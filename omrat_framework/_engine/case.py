@@ -75,7 +75,7 @@ class Case:
                     if moved is not None:
                         own[period][name], used = moved, True
             if not used:
-                warn("Uncertain inputs that this variant does not have", key)
+                warn("Uncertain inputs that this variant does not have are not sampled in it", key)
         count = np.size(next(iter(draws.values())))
         totals = {kind: np.zeros(count) for kind in self.results.kinds}
         for period, share, ledger in self.results._parts:

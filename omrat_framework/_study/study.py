@@ -138,7 +138,8 @@ class Study:
         plan = self._planner.plan(layers)
         with collecting() as notices:
             if not swept and plan.runs_as(self.base):
-                warn("This variant changes nothing", "", "The command line overrides variants too.")
+                remedy = "Check its settings, and that the command line does not replace them."
+                warn("This variant changes nothing", remedy=remedy)
             for one, other in ((plan, self.base), (self.base, plan)):
                 for model in (x for x in one.resolved.setup.switched_off if x in other.models):
                     warn(

@@ -49,7 +49,10 @@ def sections(base: Results, variants: Cases, options: CaseOptions) -> dict[str, 
     long = {"cases_by_kind": by_kind(cases)}
     if groups:
         single = by_structure(cases)
-        parts |= {"cases_by_group": by_group(cases, groups), "cases_across": _cases_across(single)}
+        parts |= {
+            "cases_by_group": by_group(cases, groups),
+            "structures_across": _structures_across(single),
+        }
         long["cases_by_structure"] = single
     found = {"cases": Section("The cases side by side", parts | long, attached=list(long))}
     if charts := sweeps.charts(base, _swept(cases, groups)):
@@ -89,18 +92,21 @@ def _kinds_across(cases: Cases) -> Table:
     )
 
 
-def _cases_across(by_structure: Table) -> Table:
+def _structures_across(by_structure: Table) -> Table:
+    """A row for each case, so that the table is no wider with twenty cases than with two."""
+    ids = list(dict.fromkeys(by_structure["structure"])) if len(by_structure) else []
+    columns = {id: f"structure {id}" for id in ids[:_WORST]}
     rows: dict[str, dict[str, Any]] = {}
-    for row in by_structure.rows():
-        own = rows.setdefault(row["structure"], {"structure": row["structure"]})
-        own[f"case {row['case']}"] = row["frequency"]
-    labels = {f"case {name}": name for name in by_structure["case"]} if rows else {}
+    for row in (row for row in by_structure.rows() if row["structure"] in columns):
+        own = rows.setdefault(row["case"], {"case": row["case"]})
+        own[columns[row["structure"]]] = row["frequency"]
     return Table.from_rows(
-        list(rows.values())[:_WORST],
+        list(rows.values()),
         title="Allisions on single structures",
-        note=f"These are the worst {_WORST} of {len(rows)}." * (len(rows) > _WORST),
-        labels=labels,
-        units=dict.fromkeys(labels, "per year"),
+        note=f"These are the worst {_WORST} of {len(ids)}." * (len(ids) > _WORST),
+        labels={column: id for id, column in columns.items()},
+        units=dict.fromkeys(columns.values(), "per year"),
+        whole=True,
     )
 
 
