@@ -178,7 +178,7 @@ DETOUR = (
 def test_ships_that_do_not_get_through_a_detour_are_announced(shares, lost):
     moves = [{"to_leg": name, "share": share} for name, share in shares.items()]
     plan = after(scenario(*DETOUR), {"use": "close_leg", "leg": "a", "move": moves})
-    lines = [line for line in plan.warnings if "closed leg" in line]
+    lines = [x for x in plan.warnings if x.startswith(("Some ships", "More ships"))]
     assert [f"({lost // 10}% of its ships, {lost} a year)" in x for x in lines] == [True] * (
         lost > 0
     )
@@ -200,3 +200,22 @@ def test_the_guide_to_steps_runs(follow):
     assert variants.pop("joined") == close(base)
     assert len(variants) == 6 and base not in variants.values()
     follow("models/routes.md")
+
+
+@pytest.mark.parametrize(
+    ("taken", "missing"), [(["d1"], "d2"), (["d2"], "d1"), (["d1", "d2"], None), (["west"], None)]
+)
+def test_half_a_detour_is_announced(taken, missing):
+    step = {"use": "close_leg", "leg": "a", "move": [{"to_leg": name} for name in taken]}
+    lines = [x for x in after(scenario(*DETOUR), step).warnings if "complete a detour" in x]
+    assert [f"(1): leg {missing}," in x for x in lines] == [True] * bool(missing)
+
+
+def test_an_exact_id_is_no_wildcard_and_a_repeated_id_is_announced():
+    def pier(name):
+        return {"use": "add_structures", "id": name, "wkt": "POINT (15 55)", "diameter_m": 9}
+
+    removal = {"use": "remove_structures", "ids": ["Pier [1]"]}
+    plan = after(scenario(leg()), pier("Pier [1]"), pier("Pier 1"), removal)
+    assert [x.id for x in plan.scenario.structures] == ["Pier 1"]
+    assert "007 #2" in warning(after(scenario(leg()), pier("007"), pier("007")), "Repeated ids")

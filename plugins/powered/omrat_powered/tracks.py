@@ -140,7 +140,7 @@ def _corners(passage: Passage) -> list[int]:
         between = shapely.points(points[corners[-1] : following])
         if this in reversals or shapely.distance(chord, between).max() > _ON_THE_LINE:
             corners.append(this)
-    return _without_zigzags(points, np.array([*corners, len(passage)])).tolist()
+    return list(_without_zigzags(points, np.array([*corners, len(passage)])))
 
 
 def _without_zigzags(points: Floats, corners: Ints) -> Ints:

@@ -1,6 +1,7 @@
 """From where the rays stop to the share of each class that is a candidate there."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -35,9 +36,9 @@ class _Missed(NamedTuple):
 
 def candidate_shares(passage: Sequence[Sailed], options: Options) -> Iterator[Floats]:
     """For each track, (stops, classes): the share of the class that is a candidate at the stop."""
-    stretches = np.cumsum([sailed.track.afresh for sailed in passage])
-    for stretch in np.unique(stretches):
-        tracks = [passage[n] for n in np.flatnonzero(stretches == stretch)]
+    real_turns = [number for number, sailed in enumerate(passage) if sailed.track.afresh]
+    for begin, end in pairwise([0, *real_turns, len(passage)]):
+        tracks = passage[begin:end]
         *slight, last = _missed_turns(tracks, options)
         for sailed, turn, kept in zip(tracks, slight, _kept(slight), strict=False):
             turn.shares[sailed.stops.past > 0] *= kept[turn.row, None]

@@ -7,12 +7,13 @@ from typing import Literal, NamedTuple
 import attrs
 import numpy as np
 
-from omrat_framework import Flow, InputError, Lane, Scenario, Ships, option, warn
+from omrat_framework import Flow, InputError, Lane, Leg, Scenario, Ships, Waypoint, option, warn
 from omrat_framework.geometry import Floats
-from omrat_steps.lines import SAME_POINT, lanes_named, span, turned_round
+from omrat_steps.lines import SAME_POINT, lanes_named, span, turned_round, waypoints_by_lane
 from omrat_steps.zones import report_late_ships
 
 _ROUNDING = 0.011  # in shares that are meant to add up to 1
+_BACK = math.cos(math.radians(120))  # a leg that turns further from the closed one leads back
 
 
 @attrs.frozen
@@ -76,6 +77,13 @@ def close_leg(scenario: Scenario, options: Close) -> Scenario:
                 added.setdefault(target, []).append(attrs.evolve(ships, count=ships.count * share))
         count = max(lane.ships.count.sum() for lane in closed)
         _check_balance(f"leg {options.leg} {way}", count, _arriving(detour, span(closed)))
+        passages = [each.lanes for each in detour if each.share and count]
+        for leg in _left_out(scenario, closed, passages):
+            warn(
+                "Legs that would complete a detour get none of the closed leg's ships",
+                f"leg {leg}, round leg {options.leg}",
+                "If the ships should sail them, give each its own entry under move.",
+            )
 
     taking = (lane.leg for lane, fleets in added.items() if any(x.count.any() for x in fleets))
     report_late_ships(scenario, taking, "close_leg")
@@ -152,6 +160,36 @@ def _arriving(detour: Sequence[_Passage], course: Floats) -> float:
         filled = np.divide(sailing @ leads, room, np.ones_like(shares), where=room > 0)
         sailing = shares * np.minimum(filled, 1)
     return float(sailing[~leads.any(axis=1)].sum())
+
+
+def _left_out(scenario: Scenario, closed: list[Lane], passages: list[list[Lane]]) -> list[str]:
+    """The legs that lead on from where a detour stops short, or up to where it begins late."""
+    at = waypoints_by_lane(scenario)
+    used = {lane.leg for lanes in (closed, *passages) for lane in lanes}
+    found: list[str] = []
+    for old, *new in ((closed, *passages), map(turned_round, (closed, *passages))):
+        goals = {at[old[-1]], *(at[lanes[0].opposite] for lanes in new)} - {at[old[0].opposite]}
+        for last in (lanes[-1] for lanes in new):
+            if np.subtract(old[-1].end, last.end) @ span(old) > 0:
+                found += _way(at[last], goals, at, used, span(old))
+    return found
+
+
+def _way(
+    start: Waypoint, goals: set[Waypoint], at: dict[Lane, Waypoint], used: set[Leg], course: Floats
+) -> list[str]:
+    """The fewest legs from a waypoint to a goal that are open, not `used`, and do not lead back."""
+    ways: dict[Waypoint, list[str]] = {start: []}
+    queue = [start]
+    for waypoint in queue:
+        if waypoint in goals:
+            return ways[waypoint]
+        for lane in (x.opposite for x in waypoint.arriving):
+            leads_on = lane.heading @ course > _BACK * np.hypot(*course)
+            if leads_on and not (lane.leg in used or lane.leg.closed or at[lane] in ways):
+                ways[at[lane]] = [*ways[waypoint], lane.leg.id]
+                queue.append(at[lane])
+    return []
 
 
 def _check_balance(closed: str, count: float, arriving: float) -> None:

@@ -51,7 +51,8 @@ def remove_structures(scenario: Scenario, options: Removal) -> Scenario:
     names = [structure.id for structure in scenario.structures]
     gone = set() if options.ids else set(names)
     for pattern in options.ids:
-        if not (found := [x for x in names if x == pattern or fnmatchcase(x, pattern)]):
+        found = [pattern] if pattern in names else [x for x in names if fnmatchcase(x, pattern)]
+        if not found:
             raise InputError(f"there is no structure {pattern!r}", suggest(pattern, names))
         gone.update(found)
     if options.area is not None:
