@@ -1,17 +1,26 @@
 """Invented files of the sorts that once went wrong. Most hold four ships that sail north."""
 
+import bz2
+import csv
+import gzip
 import json
+import lzma
+import zipfile
+from datetime import UTC, datetime, timedelta, timezone
 from pathlib import Path
 
 import numpy as np
 import pytest
 import rasterio
+import zstandard
 
 import omrat_framework as omrat
 from omrat_framework import KNOT
-from support import close
+from support import close, save
 
 INPUTS = Path(__file__).with_name("inputs")
+FOUR = (INPUTS / "four_ships.csv").read_bytes()
+ROWS = [*csv.DictReader(FOUR.decode().splitlines())]
 
 
 @pytest.fixture
@@ -143,3 +152,99 @@ def test_a_map_of_a_whole_country_says_that_its_cells_grew(cli):
     assert "not 50 m" not in cli(*command, "--area=-74.1,40.5,-73.9,40.7").err
     with rasterio.open("x.tif") as file:
         assert file.res == (50, 50) and file.read(1).any()
+
+
+def table(changes, header=None):
+    """The four ships' file, with the cells that `changes` gives for each row, time and number."""
+    lines = [header or ";".join(ROWS[0])]
+    for number, row in enumerate(ROWS):
+        time = datetime.fromisoformat(row["time"]).replace(tzinfo=UTC)
+        lines.append(";".join(map(str, (row | changes(row, time, number)).values())))
+    return save(Path("changed.csv").absolute(), "\n".join(lines))
+
+
+def assert_the_four_ships(found):
+    ships = found["ships"]
+    assert (found["forward"], found["rows_dropped"]) == ([4], {})
+    assert found["hours_covered"] == close(2 / 3, 0.001)
+    assert [*zip(ships.type, ships.length_min, ships.beam, ships.draught, strict=True)] == [
+        ("Cargo", 175, 28, 9.5)
+    ]
+
+
+@pytest.mark.parametrize(
+    "pack",
+    [
+        bz2.compress,
+        lzma.compress,
+        lambda x: lzma.compress(x, lzma.FORMAT_ALONE),
+        lambda x: gzip.compress(x[:900]) + gzip.compress(x[900:]),
+    ],
+)
+def test_other_compression_within_an_archive(survey, tmp_path, pack):
+    with zipfile.ZipFile(tmp_path / "days.zip", "w") as archive:
+        archive.writestr("march/14", zstandard.compress(pack(FOUR)))
+        archive.writestr("march/fields.txt", "What the columns mean")
+    assert_the_four_ships(survey(tmp_path / "days.zip"))
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "%Y/%m/%d %H:%M:%S",
+        "%m/%d/%Y %I:%M:%S %p",
+        "%Y-%m-%d %H:%M:%S GMT",
+        "%Y-%m-%d %H:%M:%S +0000 UTC",
+        "%Y%m%dT%H%M%SZ",
+        "%a, %d %b %Y %H:%M:%S GMT",
+        "%a %b %d %H:%M:%S CET %Y",
+        "%d-%b-%y %I.%M.%S.%f %p",
+    ],
+)
+def test_other_spellings_of_time(survey, form):
+    assert_the_four_ships(survey(table(lambda _, time, n: {"time": time.strftime(form)})))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        lambda _, time, n: {"time": time.astimezone(timezone(timedelta(hours=n % 3 * 5.5 - 3)))},
+        lambda _, time, n: {"time": f"{time.timestamp():.9e}"},
+        lambda row, *_: {"lon": row["lon"] + "E", "lat": row["lat"] + " N"},
+        *(
+            lambda row, time, n, x=x: dict.fromkeys([*row][-4:] if n % 4 else [], x)
+            for x in ("-99", "NA", r"\N", "0", "999")
+        ),
+    ],
+)
+def test_other_ways_to_write_a_value_or_none(survey, changes):
+    assert_the_four_ships(survey(table(changes)))
+
+
+def test_headings_with_notes(survey):
+    header = "MMSI;Time (UTC);Longitude (DDD.ddd);Latitude [deg];SOG (kn);a1;a2;Type;LOA;Beam;Draft"
+    assert_the_four_ships(survey(table(lambda *_: {}, header)))
+
+
+def test_times_in_two_forms_are_not_lost_without_a_word(survey):
+    file = table(lambda _, time, n: {"time": f"{time:%d/%m/%Y %H:%M}"} if n >= 33 else {})
+    assert "changed.csv (25%)" in survey(file)["err"]
+
+
+def test_swapped_coordinates_are_named(cli):
+    file = table(lambda row, *_: {"lon": row["lat"], "lat": row["lon"]})
+    err = cli("ais", file, "--legs", INPUTS / "leg.geojson").err
+    assert "near longitude 56, latitude 5" in err and "swapped" in err
+
+
+def test_json_by_column_is_refused_for_that(refused, tmp_path):
+    file = save(tmp_path / "a.json", {key: [row[key] for row in ROWS] for key in ROWS[0]})
+    assert "an object for each position" in refused("ais", file)
+
+
+def test_a_register_with_values_for_unknown(survey, tmp_path):
+    rows = ["219900001,0,-1,NA,0", "219900002,1022,126,,cargo", "219900003,n/a,,,Unknown"]
+    save(tmp_path / "ships.csv", "\n".join(["mmsi,length,beam,draught,type", *rows]))
+    assert_the_four_ships(survey("four_ships.csv", "--ships=ships.csv"))
+    save(tmp_path / "ships.csv", "mmsi,draught\n219900001,95")
+    assert "219900001 (95)" in survey("four_ships.csv", "--ships=ships.csv")["err"]

@@ -165,6 +165,18 @@ class Coverage:
                 remedy="If the receivers were down, add --set outage_minutes=30.",
             )
 
+    def check_area(self, box: Box) -> None:
+        """Warn if every ship is somewhere else."""
+        if len(tiles := self._spans.tile) and not np.isin(tiles, _tiles_in(box)).any():
+            column, row = divmod(int(np.sort(tiles)[len(tiles) // 2]), 1000)
+            warn(
+                "The files have no ship in the area of the survey",
+                f"they have ships near longitude {(column * _TILE + 180) % 360 - 180:.0f}, "
+                f"latitude {row * _TILE - 90:.0f}",
+                "Check that they are of these waters, and that lon and lat are not swapped in "
+                "them or in the legs.",
+            )
+
     def check_legs(self, scenario: Scenario) -> None:
         """Warn of an outage that only a part of the study area had."""
         places: dict[int, Floats] = {}

@@ -76,7 +76,7 @@ class Gates:
     def _sails_along(self, motion: Motion, step: Ints, leg: Ints) -> Flags:
         """Whether ships hold the leg's course for its length, unlike boats that wander near it."""
         heading, reach = self._network.heading[leg], self._network.length[leg] / 2
-        sailed = np.append(0, np.cumsum(motion.speed * motion.seconds))
+        sailed = np.append(0, np.cumsum(motion.tracks.metres, dtype=float))
         own = [np.searchsorted(motion.voyage, motion.voyage[step], x) for x in ("left", "right")]
         first = np.clip(np.searchsorted(sailed, sailed[step] - reach), own[0], step)
         last = np.minimum(np.searchsorted(sailed, sailed[step + 1] + reach), own[1] - 1)

@@ -68,7 +68,7 @@ def recognise(lines: Sequence[str], options: Options) -> Layout:
 
     def merit(choice: tuple[int, str]) -> tuple[int, int]:
         row = cells(lines[choice[0]], choice[1])
-        return len({names.get(x) for x in map(gis.heading, row) if len(x) > 1} - {None}), len(row)
+        return len({names.get(_heading(x, names)) for x in row if len(x) > 1} - {None}), len(row)
 
     top, delimiter = max(((n, x) for n in range(min(len(lines), 30)) for x in ",;\t|"), key=merit)
     first = cells(lines[top], delimiter)
@@ -92,7 +92,7 @@ def matched(header: Sequence[str], columns: Sequence[Sequence[str]], options: Op
     """The header with the columns to use under our names. `columns` has some cells of each."""
     names = gis.known_names(COLUMNS, options.columns)
     rank = {name: number for number, name in enumerate(names)}
-    headings = [gis.heading(text) for text in header]
+    headings = [_heading(text, names) for text in header]
     best: dict[str, int] = {}
     for at in sorted(range(len(header)), key=lambda at: rank.get(headings[at], 0)):
         ours = names.get(headings[at], "")
@@ -112,6 +112,13 @@ def matched(header: Sequence[str], columns: Sequence[Sequence[str]], options: Op
     sizes = dict.fromkeys(("length", "beam", "draught"), ())
     gis.match_columns(kept, sizes, {}, ())  # warns of such as "length_ft"
     return [chosen.get(at, "") for at in range(len(header))]
+
+
+def _heading(text: str, names: Mapping[str, str]) -> str:
+    """As in "Longitude (DDD.ddd)", a note may follow the name of a column that holds no size."""
+    whole, bare = gis.heading(text), gis.heading(re.sub(r"[(\[].*", "", text))
+    noted = whole not in names and names.get(bare) in ("mmsi", "time", "lon", "lat", "sog")
+    return bare if noted else whole
 
 
 def _misleads(heading: str, cells: Sequence[str]) -> bool:
@@ -141,6 +148,10 @@ def selection(header: Sequence[str], samples: Samples, options: Options) -> str:
         )  # fmt: skip
 
     def degrees(name: str, group: int) -> str:
+        if any(re.search("[NSEW]", x) for x in samples.get(name, ()) if "e-" not in x.lower()):
+            digits = f"replace(trim({column[name]}, 'NSEW° '), ',', '.')"
+            sign = f"CASE WHEN regexp_matches({column[name]}, '[SW]') THEN -1 ELSE 1 END"
+            return f"TRY_CAST({digits} AS DOUBLE) * {sign}"
         if name in header:
             return number(name, "DOUBLE")
         point = r"'(?i)POINT[ ZM]*\( *(\S+) +([^ )]+)'"

@@ -18,6 +18,7 @@ from omrat_ais.options import Options
 from omrat_framework import InputError, warn
 
 REASONS = ("", "broken", "not_a_ship", "no_position")
+_MOST_BROKEN = 0.05  # of the rows, before a warning
 _HEAD = 1 << 19
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 TIMES = "946684800 AND 4102444800"  # the years 2000 to 2100
@@ -96,6 +97,12 @@ def load(
             f"{bad:,} of its {counts.total():,} rows {cause}",
             "Check the columns and the form of the times (see --set columns and date_order), "
             "or leave it out.",
+        )
+    if bad > _MOST_BROKEN * counts.total() and bad > 5:
+        warn(
+            "Many rows are unreadable or have no time, and their traffic is missing",
+            f"{name} ({bad / counts.total():.0%})",
+            "Check that every row has an MMSI, and that all times have the same form.",
         )
     if counts["no_position"] > counts.total() / 2:
         warn(

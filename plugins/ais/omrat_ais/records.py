@@ -32,6 +32,11 @@ def convert(source: Path, target: Path, options: Options) -> tuple[bool, Counter
     records = map(_flat, _records(source, dropped))
     first = list(islice(records, _SAMPLE))
     keys = list(dict.fromkeys(key for record in first for key in record))
+    if len(first) == 1 and not any(key in names or key == "nmea" for key in keys):
+        raise InputError(
+            "this JSON has no records of AIS",
+            'Give an object for each position, as pandas does with orient="records".',
+        )
     wrapped = "nmea" in keys and not any(names.get(key) == "lon" for key in keys)
     with target.open("w", encoding="utf-8", errors="replace", newline="") as file:
         if wrapped:

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from omrat_ais.options import Options
-from omrat_ais.ship_types import UNKNOWN, type_code, type_name
-from omrat_framework import gis
+from omrat_ais.ship_types import NO_VALUE, listed_type
+from omrat_framework import gis, warn
 from omrat_framework.reading import Node
 
 _COLUMNS: gis.Columns = {
@@ -22,6 +22,9 @@ _COLUMNS: gis.Columns = {
     "valid_to": ("date_max", "to", "date_to", "end_date", "last_seen"),
 }
 _LARGEST = {"length_m": 2000, "beam_m": 500, "draught_m": 200, "air_draught_m": 1000}
+_DEEPEST = 30  # metres
+# What AIS gives when every bit is set, and registers copy.
+_OFF_THE_SCALE = {"length_m": (511, 1022), "beam_m": (126,)}
 
 
 class Entry(NamedTuple):
@@ -36,17 +39,20 @@ Register = dict[int, list[Entry]]
 def read_register(path: Path | None, options: Options) -> Register:
     register: Register = {}
     for row in gis.Source(path=path).table(_COLUMNS, ["mmsi"]) if path else ():
-        name = row.get("ship_type").text("")
-        name = name if type_code(name) is None else type_name(name).replace(UNKNOWN, "")
-        length, beam, draught, height = (
-            row.get(x).number(0, minimum=0, maximum=most) for x, most in _LARGEST.items()
-        )
+        mmsi, name = int(row["mmsi"].number(minimum=1, maximum=1e9)), row.get("ship_type").text("")
+        length, beam, draught, height = (_size(row.get(x), x) for x in _LARGEST)
+        if draught > _DEEPEST:
+            warn(
+                f"Ships in the register draw over {_DEEPEST} m",
+                f"{mmsi} ({draught:g})",
+                "Give their draughts in metres.",
+            )
         entry = Entry(
             _day(row.get("valid_from"), -math.inf, options),
             _day(row.get("valid_to"), math.inf, options),
-            (name, length, beam, draught, height),
+            (listed_type(name), length, beam, draught, height),
         )
-        entries = register.setdefault(int(row["mmsi"].number(minimum=1, maximum=1e9)), [])
+        entries = register.setdefault(mmsi, [])
         if entry.first == -math.inf and any(_contradict(entry, x) for x in entries):
             raise row.error(
                 "this ship is listed twice, with other values",
@@ -54,6 +60,14 @@ def read_register(path: Path | None, options: Options) -> Register:
             )
         entries.append(entry)
     return register
+
+
+def _size(cell: Node, name: str) -> float:
+    """In metres, or 0 if it is unknown."""
+    if str(cell.value).strip().lower() in NO_VALUE:
+        return 0.0
+    size = cell.number(0, maximum=_LARGEST[name])
+    return 0.0 if size in _OFF_THE_SCALE.get(name, ()) else max(size, 0.0)
 
 
 def _contradict(one: Entry, other: Entry) -> bool:

@@ -1,9 +1,11 @@
 """The names of ship types, from the codes and words that sources use."""
 
-import math
 import re
 
 UNKNOWN = "Unknown"
+NO_VALUE = (
+    "", "undefined", "unknown", "not available", "n/a", "null", "none", "nan", "na", "-", r"\n",
+)  # fmt: skip
 _BY_CODE = {
     30: "Fishing", 31: "Towing", 32: "Towing", 33: "Dredging", 34: "Diving", 35: "Military",
     36: "Sailing", 37: "Pleasure craft", 50: "Pilot", 51: "Search and rescue", 52: "Tug",
@@ -19,8 +21,7 @@ _BY_WORD = {
     "towing long/wide": "Towing", "reserved": "Other", "spare 1": "Other", "spare 2": "Other",
     "wig": "Other", "not party to conflict": "Other",
     **{name.lower(): name for name in (*_BY_CODE.values(), *_BY_TENS.values(), "Other")},
-    **dict.fromkeys(("", "undefined", "unknown", "not available"), UNKNOWN),
-    **dict.fromkeys(("n/a", "null", "none", "nan", "na", "-"), UNKNOWN),
+    **dict.fromkeys(NO_VALUE, UNKNOWN),
 }  # fmt: skip
 
 
@@ -31,9 +32,17 @@ def type_name(text: str) -> str:
         # Such as "Cargo ship - All" and "Tanker, Hazardous category A".
         head = re.sub(r"( (ship|vessel))?( *(,| -|:|\().*)?$", "", words)
         return _BY_WORD.get(words) or _BY_WORD.get(head, text.strip())
-    if not 0 < code < math.inf:
+    if not (0 < code < 256 or 1000 < code <= 1025):
         return UNKNOWN
     return _BY_CODE.get(int(code)) or _BY_TENS.get(int(code) // 10, "Other")
+
+
+def listed_type(text: str) -> str:
+    """The name for a type in a register, or "". The user's own words are kept."""
+    name = type_name(text)
+    if name == UNKNOWN:
+        return ""
+    return name if type_code(text) is not None or name.lower() == text.lower() else text
 
 
 def type_code(text: str) -> float | None:

@@ -85,6 +85,7 @@ def survey(
             scenario = legs or propose_legs(archive, region, box, options)
             coverage = Coverage(archive.minutes, archive.spans, region.box, options)
             coverage.check()
+            coverage.check_area(region.box)
             coverage.check_legs(scenario)
             fleet = Fleet(archive.particulars, ships)
             picture = Picture(scenario, region) if draw else None

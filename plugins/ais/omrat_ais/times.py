@@ -22,9 +22,11 @@ _ZONED = (
     r"^(.*?\d:\d\d(?::\d\d)?(?:\.\d+)?(?: ?[AaPp][Mm]\b)?(?: \d{4})?|\d{8}[T_ -]?\d{6}(?:\.\d+)?)"
     r" ?(?:UTC|GMT)?(?:([+-])(\d\d?):?(\d\d)?)? ?[\[(]?([A-Za-z][\w/]*)?[\])]?$"
 )
+_ZONE_BEFORE_YEAR = r" ([A-Z]{3,4}|[+-]\d{4}) (\d{4})$"
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d\d)\b")
+_FRACTION = r"(:\d\d| \d\d\.\d\d\.\d\d)[.,]\d+"  # of a second
 _COMPACT = re.compile(r"20\d\d[01]\d[0-3]\d[T_ -]?\d\d([:._-]?)\d\d\1\d\d(\.\d+)?$")
-_CLOCKS = ("%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p", "%H.%M.%S", "%H.%M")
+_CLOCKS = ("%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p", "%H.%M.%S", "%I.%M.%S %p", "%H.%M")
 _WORDED_DATES = ("%d %b %y", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%Y %b %d")
 
 
@@ -33,6 +35,11 @@ def seconds(text: str, samples: Sequence[str], options: Options, danish: bool = 
     if _most([re.fullmatch(r"[3-7]\d{4}[.,]\d+", x) for x in samples]):  # a spreadsheet's days
         days = f"TRY_CAST(replace({text}, ',', '.') AS DOUBLE) - 25569"
         return f"TRY_CAST(({days}) * 86400 AS BIGINT)"
+    if _most([re.fullmatch(r"1[.,]\d{9,}[eE]\+0?9", x) for x in samples]):
+        return f"TRY_CAST(TRY_CAST(replace({text}, ',', '.') AS DOUBLE) AS BIGINT)"
+    if _most([re.search(_ZONE_BEFORE_YEAR, x) for x in samples]):  # as Java and `date` write it
+        text = rf"regexp_replace({text}, '{_ZONE_BEFORE_YEAR}', ' \2 \1')"
+        samples = [re.sub(_ZONE_BEFORE_YEAR, r" \2 \1", x) for x in samples]
     counts = [re.fullmatch(r"(\d{9,13}|\d{16}|\d{19})([.,]\d*)?", x) for x in samples]
     if _most(counts):
         digits = sorted(len(x[1]) for x in counts if x)
@@ -41,8 +48,10 @@ def seconds(text: str, samples: Sequence[str], options: Options, danish: bool = 
     split = [found for x in samples if (found := re.match(_ZONED, x))]
     names = {x[5] for x in split if x[5] and not x[2]}
     if not (names - {"Z"} or any(x[2] for x in split)):
-        text = f"rtrim({text}, 'Z')" if names else text
-        return _on_the_clock(text, [x.rstrip("Z") for x in samples], options, danish)
+        plain = [re.sub(" ?(UTC|GMT|Z)$", "", x) for x in samples]
+        for ending in sorted({x[len(y) :] for x, y in zip(samples, plain, strict=True)} - {""}):
+            text = f"replace({text}, '{ending}', '')"
+        return _on_the_clock(text, plain, options, danish)
     parts = (
         f"regexp_extract(trim({text}), '{_ZONED}', ['time', 'sign', 'hours', 'minutes', 'name'])"
     )
@@ -69,8 +78,8 @@ def _named_offset(name: str, seen: set[str], clock: str) -> str:
 
 def _on_the_clock(text: str, samples: Sequence[str], options: Options, danish: bool) -> str:
     """SQL for a time that has no zone."""
-    whole = rf"regexp_replace({text}, '(:\d\d)[.,]\d+', '\1')"
-    whole = whole if any(re.search(r":\d\d[.,]", x) for x in samples) else text
+    whole = rf"regexp_replace({text}, '{_FRACTION}', '\1')"
+    whole = whole if any(re.search(_FRACTION, x) for x in samples) else text
     if _most(dates := [_NUMERIC_DATE.match(x) for x in samples]):
         found = [x for x in dates if x]
         _check_time_of_day([x.string[x.end() :] for x in found], samples)

@@ -27,6 +27,7 @@ _DEEPEST = 6  # layers of packing
 _BLOCK = 1 << 22
 _NOT_DATA = re.compile(
     r"(^|/)(__MACOSX/|\.[^./]|read.?me|licen[cs]e|meta.?data|manifest)"
+    r"|(^|/)(fields|columns|description|terms|citation|notes|info|data.?dictionary)\.txt$"
     r"|\.(pdf|html?|xml|md|docx?|png|jpe?g|md5|sha\d+)$",
     re.IGNORECASE,
 )
@@ -160,7 +161,7 @@ def _decompressed(path: Path, start: bytes) -> Iterator[bytes] | None:
 
     if re.match(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", start):
         return _zstandard(path)
-    modules = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
+    modules = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma, b"]\0\0": lzma}
     return next((through(x) for mark, x in modules.items() if start.startswith(mark)), None)
 
 
