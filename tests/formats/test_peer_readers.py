@@ -81,8 +81,8 @@ def test_the_line_that_drift_is_measured_from_ends_with_the_leg():
     path = PEERS / "leg_center.omrat"
     from_ships = totals(path, **{"models.drifting.distance_from": "ship"})["drifting_allision"]
     assert from_ships == close(8.2e-7, 0.01)
-    # The leg's end is a little nearer than the ships are. An endless line gives 7.2e-3.
-    assert from_ships < totals(path)["drifting_allision"] < 10 * from_ships
+    # Every drift line passes beyond the leg's end. An endless line gives 7.2e-3.
+    assert totals(path)["drifting_allision"] == close(from_ships)
 
 
 def test_a_project_of_0_18_counts_bends_its_way_and_its_keys_are_known():
