@@ -13,6 +13,7 @@ from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._scenario.waypoints import Waypoint
 
 _NEAR = 500.0  # metres
+_STUB = 10.0  # metres: a leg this short may lie on its neighbour by a slip of the hand
 _OPPOSITE = math.radians(170)
 
 
@@ -107,7 +108,7 @@ def _check_overlaps(scenario: Scenario, tree: shapely.STRtree) -> None:
     points = shapely.points([(leg.start, leg.end) for leg in scenario.legs])
     one, other = tree.query(lines, "dwithin", SAME_POINT)
     near = shapely.distance(points[one], lines[other, None]) <= SAME_POINT
-    inside = near.all(axis=1) & (one != other)
+    inside = near.all(axis=1) & (one != other) & (shapely.length(lines[one]) > _STUB)
     for i, j in zip(one[inside], other[inside], strict=True):
         legs = scenario.legs[i], scenario.legs[j]
         if any(a.heading @ b.heading > 0 for a in _sailed(legs[0]) for b in _sailed(legs[1])):

@@ -225,8 +225,10 @@ def test_one_way_routes_meet_all_the_way_round_a_turn(points, parts):
 def test_routes_that_are_drawn_unsteadily_along_each_other_do_not_cross():
     line = finer([(0, 0), (0, 12_000)], 60)
     north, south = line + np.random.default_rng(1).normal(0, 10, (2, *line.shape))
+    for shared in (0, 20, -1):
+        north[shared] = south[shared]
     found = totals(*one_way(north, south, mean=150))
-    assert found["crossing"] == 0
+    assert found["crossing"] == found["bend"] == 0
     assert found["head_on"] == close(totals(*route("both", line, mean=150))["head_on"], rel=0.1)
     assert totals(*one_way(curve(5), curve(40), mean=150, std=110))["crossing"] == 0
 
@@ -243,3 +245,9 @@ def test_ships_that_turn_off_across_the_oncoming_lane_cross_it_on_one_leg_or_two
     main, side = np.array([(0, -6000), (0, 0), (0, 6000)]), route("side", [(-6000, 2000), (0, 0)])
     expected = totals(*route("main", main), *side)
     assert totals(*one_way(main, main), *side) == close(expected, rel=0.01)
+
+
+def test_a_vertex_that_was_clicked_twice_changes_nothing():
+    results = run(*route("a", [(0, 0), (0, 5000), (0.5, 4998), (0, 9000)]))
+    assert results.totals == close(totals(*route("a", [(0, 0), (0, 9000)])), rel=1e-3)
+    assert not results.warnings

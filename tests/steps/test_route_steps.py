@@ -377,7 +377,7 @@ def test_what_a_move_loses_is_announced():
     step = {"use": "move_leg", "leg": "1"}
     assert "1 and ferry" in warning(after(base, step | {"starboard_m": 3000}), "no longer")
     detour = wkt(base, (0, 3000), (1000, 4000), (0, 7000))
-    assert "in place of 10,000 m" in warning(after(base, step | {"wkt": detour}), "longer route")
+    assert "in place of 10,000 m" in warning(after(base, step | {"wkt": detour}), "only part")
 
 
 @pytest.mark.parametrize("parts", [1, 5, 7])

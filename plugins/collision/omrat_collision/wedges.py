@@ -20,7 +20,7 @@ from omrat_framework import Lane, Movement, Route, Scenario, Waypoint
 
 Pair = frozenset[Lane]
 
-_COURSE = 500.0  # metres each way from a cut, over which the courses of weaving routes are taken
+_COURSE = 500.0  # metres each way from a waypoint, over which weaving routes are compared
 
 
 def counted_once(
@@ -42,6 +42,8 @@ def counted_once(
 
     def settled(meeting: Meeting) -> Meeting:
         alongside, waypoint = set(), meeting.waypoint
+        here = frozenset(map(scenario.route_of, waypoint.legs))
+        one_line = here in weaving and len(here) == 2 and _keep_together(waypoint, *map(line, here))
         for encounter in meeting.crossings():
             routes = [scenario.route_of(x.arriving.leg) for x in (encounter.one, encounter.other)]
             weaves = frozenset(routes) in weaving
@@ -58,12 +60,12 @@ def counted_once(
             }
             for pair, share in opened.items():
                 counted[pair] = min(counted.get(pair, 0) + share, 1)
-            if not opened and (
-                (wedges and _stay_together(encounter.one, encounter.other))
-                or (weaves and waypoint.is_crossing and _kink(waypoint, *map(line, routes)))
-            ):
+            together = wedges and _stay_together(encounter.one, encounter.other)
+            if not opened and (together or (one_line and encounter.kind == "crossing")):
                 alongside.add((encounter.one, encounter.other))
-        return meeting._replace(alongside=frozenset(alongside))
+        # The common end of a waterway's two lanes is no bend.
+        no_turns = dict.fromkeys(waypoint.movements if one_line else (), 0.0)
+        return meeting._replace(alongside=frozenset(alongside), turns=no_turns | {**meeting.turns})
 
     paired = {route for routes in beside for route in routes}
     meetings = [
@@ -106,11 +108,13 @@ def _stay_together(one: Movement, other: Movement) -> bool:
     )
 
 
-def _kink(cut: Waypoint, one: shapely.LineString, other: shapely.LineString) -> bool:
-    """Whether two lines keep along each other round a cut, however steeply their legs cut."""
-    along = one.project(shapely.Point(cut.position)) + np.linspace(-_COURSE, _COURSE, 9)
-    near = shapely.line_interpolate_point(one, np.maximum(along, 0))
-    return bool(shapely.distance(near, other).max() < _COURSE * math.sin(PARALLEL))
+def _keep_together(at: Waypoint, one: shapely.LineString, other: shapely.LineString) -> bool:
+    """Whether two lines keep along each other round a waypoint, however their legs meet there."""
+    lines = np.array([[one], [other]])
+    along = shapely.line_locate_point(lines, shapely.Point(at.position))
+    along = np.maximum(along + np.linspace(-_COURSE, _COURSE, 9), 0)
+    apart = shapely.distance(shapely.line_interpolate_point(lines, along), lines[::-1])
+    return bool(apart.max() < _COURSE * math.sin(PARALLEL))
 
 
 def _apart(one: Lane, other: Lane) -> float:

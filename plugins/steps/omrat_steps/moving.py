@@ -105,7 +105,7 @@ def _report_shortening(line: Floats, old: Floats, name: str) -> None:
     length = shapely.LineString(line).length
     if last - first < _MOST * was.length and length < was.length and not was.is_closed:
         warn(
-            "New lines take the place of a longer route, and no ships sail the rest of it",
+            "The new line of a moved route covers only part of it, and no ships sail the rest",
             f"leg {name} ({length:,.0f} m in place of {was.length:,.0f} m)",
             "For a detour, let wkt run from one end of the route to the other.",
         )
