@@ -332,3 +332,11 @@ def test_a_route_that_follows_a_gps_track_has_the_risk_of_the_smooth_one(noise, 
         for points in (smooth, track)
     )
     assert found == close(expected, rel=within)
+
+
+def test_a_loop_may_be_drawn_from_the_middle_of_a_straight():
+    corners = [(0, 9000), (9000, 9000), (9000, 0), (0, 0)]
+    chart = structure("pile", 100, 5000, 140, 5040), shoal("bank", -900, 9700, 900, 9900)
+    expected = candidates(*route([*corners, corners[0]]), *chart, by="kind")
+    found = candidates(*route([(0, 4500), *corners, (0, 4500)]), *chart, by="kind")
+    assert found == close(expected, rel=1e-4)

@@ -69,7 +69,8 @@ def passages(scenario: Scenario, options: Options) -> Iterator[Passage]:
     for route in scenario.routes:
         for direction in ("forward", "reverse"):
             chain: list[Lane] = []
-            for lane in route.lanes(direction):
+            lanes = route.lanes(direction)
+            for lane in _from_a_turn(lanes, options) if route.closed_loop else lanes:
                 if chain and not (lane.flow.has_traffic and followed(chain[-1], lane, options)):
                     yield tuple(chain)
                     chain = []
@@ -77,6 +78,15 @@ def passages(scenario: Scenario, options: Options) -> Iterator[Passage]:
                     chain.append(lane)
             if chain:
                 yield tuple(chain)
+
+
+def _from_a_turn(loop: Passage, options: Options) -> Passage:
+    """A loop begins at its sharpest turn, unless it was drawn from a real turn or a berth."""
+    turns = [loop[number - 1].angle_to(lane) for number, lane in enumerate(loop)]
+    if turns[0] >= REAL_TURN or options.reach(loop[-1], None) != options.reach_m:
+        return loop
+    first = turns.index(max(turns))
+    return loop[first:] + loop[:first]
 
 
 def followed(lane: Lane, following: Lane, options: Options) -> bool:
