@@ -54,6 +54,7 @@ def test_the_routes_can_be_edited_and_passed_back(survey, refused):
     for legs in (routes, "scenario.gpkg"):
         survey("tracks.csv", "--legs", legs, "--out=again.gpkg")
         assert traffic("again.gpkg") == close(traffic("scenario.gpkg"), 1e-4)
+        assert collisions("again.gpkg") == close(collisions("scenario.gpkg"), 1e-4)
 
     document = json.loads(written)
     ferry = min(document["features"], key=lambda x: x["properties"]["width_m"])

@@ -12,6 +12,7 @@ from omrat_framework import InputError, Scenario
 
 BAND = "Ships a year through the cell"
 SOFTWARE = "omrat ais"
+PROPOSED = "proposed"  # the attribute of a leg whose width was fitted to its traffic
 _SEAL = "omrat_checksum"
 
 
@@ -22,13 +23,9 @@ def write_routes(scenario: Scenario, path: Path) -> None:
         legs = list(group)
         line = scenario.frame.to_lonlat([legs[0].start, *(x.end for x in legs)]).round(7).tolist()
         part_of = legs[0].part_of if legs[0].part_of not in ("", name) else None
-        features.append(
-            {
-                "type": "Feature",
-                "properties": {"id": name, "width_m": legs[0].gate_width, "part_of": part_of},
-                "geometry": {"type": "LineString", "coordinates": line},
-            }
-        )
+        properties = {"id": name, "width_m": legs[0].gate_width, "part_of": part_of, PROPOSED: 1}
+        geometry = {"type": "LineString", "coordinates": line}
+        features.append({"type": "Feature", "properties": properties, "geometry": geometry})
     document = {"type": "FeatureCollection", _SEAL: _checksum(features), "features": features}
     path.write_text(json.dumps(document), encoding="utf-8")
 

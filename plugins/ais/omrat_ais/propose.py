@@ -19,6 +19,7 @@ from omrat_ais.archive import Archive
 from omrat_ais.corridors import Beside, Corridor, beside, corridor_along, evenly, runs, usual_gap
 from omrat_ais.junctions import joined
 from omrat_ais.options import Options
+from omrat_ais.outputs import PROPOSED
 from omrat_ais.polylines import Polyline
 from omrat_ais.region import Box, Region
 from omrat_ais.tracks import starts
@@ -97,6 +98,7 @@ def _legs(name: str, route: Polyline, frame: Frame) -> list[Leg]:
             lonlat[leg + 1],
             part_of=name * (len(route.widths) > 1),
             gate_width=route.widths[leg],
+            attributes={PROPOSED: 1},
         )
         for letter, section in enumerate(sections)
         for number, leg in enumerate(section, 1)

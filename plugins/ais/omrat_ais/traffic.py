@@ -1,13 +1,13 @@
 """From the ships' visits to legs to the flows of a scenario."""
 
 from collections import Counter
-from typing import Any
 
 import attrs
 import numpy as np
 
 from omrat_ais.matching import OFFSETS, Visits
 from omrat_ais.options import Options
+from omrat_ais.outputs import PROPOSED
 from omrat_ais.ships import Hulls
 from omrat_framework import HOUR, KNOT, Flow, Lane, Leg, Plugins, Scenario, Ships, warn
 from omrat_framework.geometry import Floats, Ints, add_up, take
@@ -58,6 +58,10 @@ def with_traffic(
             warn("Closed legs that ships passed were opened", f"leg {leg.id}")
 
     def fitted(lane: Lane) -> Flow:
+        # A proposed width holds its traffic. Taking it for a gate that cuts the traffic off
+        # would put ships beyond it, and in a channel on the shore.
+        if lane.leg.attributes.get(PROPOSED) and len(lane.flow.offsets) > 1:
+            lane = attrs.evolve(lane.leg, gate_width=None).lanes[lane.leg.lanes.index(lane)]
         return options.fit(lane, plugins) if len(lane.flow.offsets) else lane.flow
 
     scenario = scenario.with_flows(flows.__getitem__).with_flows(fitted)
@@ -174,7 +178,7 @@ def _turns(scenario: Scenario, lanes: list[Lane], visits: Visits) -> dict[Lane, 
     visits = take(visits, np.lexsort((visits.t, visits.ship)))
     wait = visits.t[1:] - (visits.t + visits.seconds)[:-1]
     onward = (visits.ship[1:] == visits.ship[:-1]) & (wait <= HOUR)
-    pairs: Any = np.column_stack([visits.lane[:-1], visits.lane[1:]])[onward]
+    pairs = np.column_stack([visits.lane[:-1], visits.lane[1:]])[onward]
     seen: dict[Lane, Counter[str]] = {}
     for (one, other), count in zip(*np.unique(pairs, axis=0, return_counts=True), strict=True):
         arriving, leaving = lanes[one], lanes[other]
@@ -183,7 +187,11 @@ def _turns(scenario: Scenario, lanes: list[Lane], visits: Visits) -> dict[Lane, 
             seen.setdefault(arriving, Counter())[leaving.leg.id] += int(count)
     for lane, counts in seen.items():
         if counts.total() < 10:
-            warn("Turning shares rest on under 10 ships", f"{lane} ({counts.total()})")
+            warn(
+                "Turning shares rest on under 10 ships",
+                f"{lane} ({counts.total()})",
+                "Observe the traffic for longer.",
+            )
     return {
         lane: {leg: n / counts.total() for leg, n in sorted(counts.items())}
         for lane, counts in seen.items()
