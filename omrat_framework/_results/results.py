@@ -31,7 +31,6 @@ from omrat_framework._results.publish import Publication, publish
 from omrat_framework._results.stretches import stretches_by_class
 
 FORMAT_VERSION = 1
-SAMPLE = "traffic_sample"  # the scenario's attribute that says what its traffic was counted from
 
 
 class Found(NamedTuple):

@@ -10,7 +10,7 @@ from omrat_framework._base.units import KNOT
 from omrat_framework._base.weights import check_weights
 from omrat_framework._scenario.chart_checks import check_chart
 from omrat_framework._scenario.joint_checks import check_joints
-from omrat_framework._scenario.legs import Lane
+from omrat_framework._scenario.legs import SAME_POINT, Lane
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._scenario.waypoints import Waypoint
 
@@ -59,7 +59,14 @@ def _check_turns(lane: Lane, waypoint: Waypoint, scenario: Scenario) -> None:
     for leg, share in turns.items():
         if not 0 <= share < math.inf:
             raise InputError(f"the turning share is {share:g}", "Give 0 to 1.", place=str(lane))
-        if share and leg not in here:
+        if share and leg not in here and _meets_behind(lane, leg, scenario):
+            warn(
+                "Turning shares to legs that meet at the lane's other end were left out",
+                f"{lane} to leg {leg}",
+                "If you reversed that line, reverse it again, or exchange forward and reverse for "
+                "it in every table. Otherwise give the share to the other direction.",
+            )
+        elif share and leg not in here:
             warn(
                 "Turning shares to legs that do not meet there were left out",
                 f"{lane} to leg {leg}{_gap(lane, leg, scenario)}",
@@ -68,6 +75,11 @@ def _check_turns(lane: Lane, waypoint: Waypoint, scenario: Scenario) -> None:
             )
     if any(turns.values()):
         check_weights(turns.values(), "Turning shares", str(lane), within=0.011)
+
+
+def _meets_behind(lane: Lane, name: str, scenario: Scenario) -> bool:
+    ends = (end for leg in scenario.legs if leg.id == name for end in (leg.start, leg.end))
+    return any(math.dist(lane.start, end) <= SAME_POINT for end in ends)
 
 
 def _gap(lane: Lane, name: str, scenario: Scenario) -> str:

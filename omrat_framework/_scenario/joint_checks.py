@@ -9,7 +9,7 @@ import shapely
 from omrat_framework._base.notices import warn
 from omrat_framework._scenario.legs import SAME_POINT, Lane, Leg
 from omrat_framework._scenario.routes import Route
-from omrat_framework._scenario.scenario import Scenario
+from omrat_framework._scenario.scenario import SAMPLE, Scenario
 from omrat_framework._scenario.waypoints import Waypoint
 
 _NEAR = 500.0  # metres
@@ -91,6 +91,11 @@ def _near_misses(
                     math.dist(joint.position, waypoint.position) <= 2 * _NEAR
                     for joint in joints.get((scenario.route_of(own), scenario.route_of(leg)), ())
                 )
+                for own in waypoint.legs
+            )
+            # Where ships were followed through a crossing, they are known not to turn there.
+            by_design |= SAMPLE in scenario.attributes and any(
+                scenario.route_of(own).line.crosses(scenario.route_of(leg).line)
                 for own in waypoint.legs
             )
             if not by_design and not all(_other_lane(lane.leg, leg) for lane in ending):

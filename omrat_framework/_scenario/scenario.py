@@ -25,6 +25,7 @@ from omrat_framework._scenario.ships import Ships
 from omrat_framework._scenario.waypoints import Waypoint, find_crossings, find_waypoints
 
 MAX_LEGS = 20_000
+SAMPLE = "traffic_sample"  # the scenario's attribute that says what its traffic was counted from
 Placed = Obstacle | AreaTraffic
 
 # Variants and periods that leave the chart alone share its index.
@@ -237,7 +238,8 @@ class Scenario:
         flows = [lane.flow for leg in self.legs for lane in leg.lanes]
         owners: list[Any] = [self, *self.legs, *flows, *(flow.ships for flow in flows)]
         names = {name for x in (*owners, *self.depths, *self.structures) for name in x.attributes}
-        if names := names - set(kept):
+        notes = {name for name in self.attributes if name.startswith("_")}  # of one step to another
+        if names := names - notes - set(kept):
             yield f"extra attributes: {', '.join(sorted(names))}"
 
     def leg(self, id: str) -> Leg:
@@ -257,7 +259,10 @@ class Scenario:
 
     def legs_named(self, name: str) -> tuple[Leg, ...]:
         """The leg with this id, or the legs of that route or cut leg. None is an error."""
-        return tuple(leg for leg in self.legs if leg.named(name)) or (self.leg(name),)
+        if not (found := tuple(leg for leg in self.legs if leg.named(name))):
+            names = {each for leg in self.legs for each in leg.names}
+            raise InputError(f"there is no leg {name!r}", suggest(name, names))
+        return found
 
     def layer(self, name: str) -> tuple[Feature, ...]:
         """The features of an extra layer. It is an error if there are none."""

@@ -15,9 +15,8 @@ from omrat_framework._contract.records import AccidentModel
 from omrat_framework._contract.registry import Plugins
 from omrat_framework._engine.setup import Setup
 from omrat_framework._results.provenance import Assumption
-from omrat_framework._results.results import SAMPLE
 from omrat_framework._scenario.checks import check_scenario
-from omrat_framework._scenario.scenario import Scenario
+from omrat_framework._scenario.scenario import SAMPLE, Scenario
 from omrat_framework._study.assumptions import assumptions
 from omrat_framework._study.cases import periods_of
 from omrat_framework._study.layers import Layer, in_period
@@ -124,7 +123,7 @@ class Planner:
             check_scenario(scenario)
             setup = attrs.evolve(resolved.setup, models=self._runnable(resolved.setup, scenario))
         for line in Node(scenario.attributes).get(SAMPLE).get("warnings").items():
-            warn(f"The traffic sample: {line.text().rstrip('.')}")
+            warn(f"When the traffic was counted: {line.text().rstrip('.')}")
         self._check_rescues(setup)
         return Period(share, resolved._replace(setup=setup), scenario)
 

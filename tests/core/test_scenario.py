@@ -177,3 +177,10 @@ def test_a_turning_share_across_a_gap_is_announced_with_the_gap():
     first = attrs.evolve(leg(), forward=attrs.evolve(leg().forward, turns={"2": 1}))
     plan = Study(scenario(first, leg("2", (730, 10_000), (9000, 10_000)))).base
     assert "leg 1 forward to leg 2 (730 m away)" in warning(plan, "do not meet")
+
+
+def test_a_turning_share_at_the_wrong_end_is_not_blamed_on_a_gap():
+    one = leg("a", (0, 0), (0, 5000))
+    one = attrs.evolve(one, reverse=attrs.evolve(one.forward, turns={"b": 1}))
+    plan = Study(scenario(one, leg("b", (0, 5000), (3000, 9000)))).base
+    assert "reversed" in warning(plan, "Turning shares")

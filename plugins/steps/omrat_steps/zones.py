@@ -17,7 +17,7 @@ Effect = Callable[[Traffic, Flags], Hashable]
 
 _SHORTEST = 25.0  # metres; borders that are nearer each other, or a leg's end, count as one
 _SMALLEST = 1e-6  # of an area
-_APPLIED = "step_zones"  # the attribute of a scenario that lists the zones which steps have applied
+_APPLIED = "_step_zones"  # the scenario's attribute that lists the zones which steps have applied
 
 
 def applied_zones(scenario: Scenario) -> list[tuple[str, BaseGeometry]]:
