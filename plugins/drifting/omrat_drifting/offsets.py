@@ -37,6 +37,7 @@ class Offsets:
                 end += nodes[-1] - nodes[0] + 1
         self._node, self._width, self._below, self._linear, self._square = np.hstack(tables)
         self._knots = np.concatenate(knots)
+        self._between_knots = self.halves(self._knots[:-1], self._knots[1:])
         number = {key: number for number, key in enumerate(distinct)}
         self.zero: Floats = np.reshape(zeros, (-1, 2))[[number[key] for key in keys]]
         self.knots = [own_knots[number[key]] for key in keys]
@@ -50,12 +51,23 @@ class Offsets:
         within = (self._linear[cell] + self._square[cell] * part) * part
         return np.asarray(self._below[cell] + within)
 
+    def halves(self, low: Floats, high: Floats) -> Floats:
+        """(2, ranges): the shares of ships in the upper and the lower half of each range."""
+        below, middle, above = self.cumulative(np.column_stack([low, (low + high) / 2, high])).T
+        return np.array([between(middle, above), between(below, middle)])
+
     def cut(self, low: Floats, high: Floats) -> tuple[Ints, Floats, Floats]:
-        """Ranges cut at the knots, so that none hides a peak: the range, and the two ends."""
+        """Ranges cut at the knots, so that none hides a peak. For each part, returns which range
+        it is of, its two ends as (2, parts), and its `halves`."""
         first = np.searchsorted(self._knots, low, "right") - 1
         item, knot = ranges(first, np.maximum(np.searchsorted(self._knots, high), first + 1))
-        ends = np.append(self._knots, (np.inf, -np.inf))
-        return item, np.maximum(low[item], ends[knot]), np.minimum(high[item], ends[knot + 1])
+        knots = np.append(self._knots, (np.inf, -np.inf))
+        below, above = knots[knot], knots[knot + 1]
+        ends = np.array([np.maximum(low[item], below), np.minimum(high[item], above)])
+        halves = self._between_knots.take(knot, axis=1, mode="clip")
+        short = np.flatnonzero((ends[0] > below) | (ends[1] < above))
+        halves[:, short] = self.halves(*ends[:, short])
+        return item, ends, halves
 
 
 def between(low: Floats, high: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from omrat_drifting.adrift import StillAdrift
 from omrat_drifting.fleet import Exposure
 from omrat_drifting.found import Found, Hits, distinct
-from omrat_drifting.offsets import Offsets, between
+from omrat_drifting.offsets import Offsets
 from omrat_drifting.rescue import Rescuing
 from omrat_drifting.starts import Segments
 from omrat_framework.geometry import Flags, Floats, Ints, add_up, ranges, take
@@ -99,11 +99,11 @@ def _first_cells(offsets: Offsets, segments: Segments, hits: Hits) -> Cells:
     """Each segment is cut at the knots of its lane once, for all of its hits."""
     used, own = distinct(hits.segment)
     slope, intercept = segments.slope[used], segments.intercept[used]
-    item, *ends = offsets.cut(
+    item, ends, halves = offsets.cut(
         *(slope * x[used] + intercept for x in (segments.begin, segments.end))
     )
-    low, high = (np.array(ends) - intercept[item]) / slope[item]
-    shares = _halves(offsets, segments.scale[used[item]], *ends)
+    low, high = (ends - intercept[item]) / slope[item]
+    shares = halves * segments.scale[used[item]]
     first = np.searchsorted(item, np.arange(len(used) + 1))
     hit, cell = ranges(first[own], first[own + 1])
     return Cells(hit, low[cell], high[cell], shares[0][cell], shares[1][cell])
@@ -113,9 +113,4 @@ def _halved(offsets: Offsets, segments: Segments, hits: Hits, cells: Cells) -> C
     hit, middle = np.tile(cells.hit, 2), (cells.low + cells.high) / 2
     low, high, own = np.append(cells.low, middle), np.append(middle, cells.high), hits.segment[hit]
     ends = segments.slope[own] * [low, high] + segments.intercept[own]
-    return Cells(hit, low, high, *_halves(offsets, segments.scale[own], *ends))
-
-
-def _halves(offsets: Offsets, scale: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-    far, middle, near = offsets.cumulative(np.column_stack([low, (low + high) / 2, high])).T
-    return scale * between(middle, near), scale * between(far, middle)
+    return Cells(hit, low, high, *offsets.halves(*ends) * segments.scale[own])

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from omrat_drifting.found import Found, distinct
 from omrat_drifting.starts import share_of
@@ -11,6 +12,8 @@ from omrat_framework.geometry import Floats, Ints, add_up, ranges, stack
 
 _SPACING = 100.0  # metres between the points that stand for starts inside an obstacle
 _MOST_POINTS = 64
+_FAINT = 1e-3  # of the mean hit of a lane on an obstacle
+_ONE_STRETCH = 250.0  # metres: maps show a shorter outline whole
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -34,15 +37,19 @@ def add_rows(keys: Ints, values: Floats) -> tuple[Ints, Floats]:
 def marks_of(sweep: Sweep, found: Found, hit: Ints, accidents: Floats) -> tuple[Ints, Marks]:
     """The accidents of some hits as marks, and the lane of each mark."""
     hits, lanes = found.hits, len(sweep.fleet.lanes)
-    lane, total = (
-        found.segments.lane[hits.segment[hit]],
-        accidents.T.sum(axis=tuple(range(accidents.ndim - 1))),
-    )
-    # Starts inside count as hits at the line's way in if they are too few to show anywhere.
-    part = total / np.maximum(add_up(hits.obstacle[hit], total)[hits.obstacle[hit]], 1e-300)
+    lane, obstacle = found.segments.lane[hits.segment[hit]], hits.obstacle[hit]
+    total = accidents if accidents.ndim == 1 else accidents.sum(axis=1)
+    # Starts inside count as hits at the line's way in if a map could not tell the difference.
+    part = total / np.maximum(add_up(obstacle, total)[obstacle], 1e-300)
     inside = hits.inside[hit] & (part > 1e-7)
+    met, own = distinct(obstacle[inside])
+    outline = shapely.length([sweep.chart.obstacles[x].geometry for x in met])
+    inside[inside] = outline[own] > _ONE_STRETCH
 
-    rest = np.flatnonzero(~inside & (total > 0))
+    # Most hits come from the far tails of lanes, and together would not show on a map.
+    pair = distinct(obstacle * lanes + lane)[1]
+    mean = add_up(pair, total) / np.bincount(pair)
+    rest = np.flatnonzero(~inside & (total > _FAINT * mean[pair]))
     places, place = distinct(hits.spot[hit[rest]] * lanes + lane[rest])
     one = np.empty(len(places), np.intp)
     one[place] = hit[rest]
@@ -51,7 +58,7 @@ def marks_of(sweep: Sweep, found: Found, hit: Ints, accidents: Floats) -> tuple[
 
     item, share, station = _inside(sweep, found, hit[inside], part[inside])
     weight = (accidents[inside][item].T * share).T
-    aground = Marks(hits.obstacle[hit[inside]][item], weight, station, station)
+    aground = Marks(obstacle[inside][item], weight, station, station)
     return np.append(places % lanes, lane[inside][item]), stack([struck, aground])
 
 
@@ -71,5 +78,9 @@ def _inside(sweep: Sweep, found: Found, hit: Ints, part: Floats) -> tuple[Ints, 
     share = share_of(sweep.lanes.offsets, segments, own, begin, begin + length) + 1e-300
     aside = ((0.5 + step * _GOLDEN) % 1 - 0.5) * segments.width[own]
     points = found.points(own, begin + length / 2, aside)
-    stations = sweep.chart.nearest_stations(found.hits.obstacle[hit][item], points)
-    return item, share / add_up(item, share)[item], stations
+    # Points that lie close together share one search.
+    obstacle = found.hits.obstacle[hit][item]
+    cell = (points // (_SPACING / 4)).astype(np.int64) @ (2**20, 1)
+    _, one, same, _ = np.unique_all(cell * len(sweep.chart.depth) + obstacle)
+    stations = sweep.chart.nearest_stations(obstacle[one], points[one])
+    return item, share / add_up(item, share)[item], stations[same]

@@ -99,8 +99,9 @@ class Starts:
         low, high = self._sides[0].min(axis=1), self._sides[1].max(axis=1)
         return np.clip(np.linspace(low, high, strips + 1), *self._abeam).ravel()
 
-    def knots(self) -> Floats:
-        """The y of the knots at both ends of each lane, where the traffic changes quickly."""
+    def knots(self, effort: float) -> Floats:
+        """The y of the knots at both ends of each lane, where the traffic changes quickly.
+        With less `effort`, fewer are kept where there are many lanes."""
         lanes, (along, across, _, y) = self._lanes, self._turned
         lane = np.repeat(np.arange(len(lanes.length)), [len(x) for x in lanes.offsets.knots])
         half = np.abs(across * lanes.length / 2)
@@ -113,7 +114,7 @@ class Starts:
         if len(lanes.length) > _FEW_LANES:
             # Lanes close together mark much the same places, so keep a few for each knot.
             gap = np.array([np.diff(x).min() if len(x) > 2 else 0 for x in lanes.offsets.knots])
-            fine = np.maximum(np.abs(along) * gap / 2, 1e-2)[:, lane]
+            fine = np.maximum((np.abs(along) + 1 - effort) * gap / 2 / effort**0.5, 1e-2)[:, lane]
             cell = 2.0 ** np.floor(np.log2(fine))
             marks = np.round(marks / cell) * cell
         return marks.ravel()

@@ -29,7 +29,7 @@ def first_strips(
         marks = [_sides_in_sight(ahead, sides, starts), _across(view.boxes(each.wide)[1])]
         return np.concatenate([edges, *marks]), wanted
 
-    edges = np.union1d(edges, starts.knots())
+    edges = np.union1d(edges, starts.knots(each.detailing.effort))
     traffic = starts.crossings(edges[:-1], edges[1:])
     blackouts = fleet.blackouts.sum(axis=1)[traffic.lane] * traffic.share / traffic.width
     density = add_up(traffic.line + 1, blackouts, len(edges) + 1)
