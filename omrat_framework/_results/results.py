@@ -29,6 +29,7 @@ from omrat_framework._results.ledger import Ledger, Part
 from omrat_framework._results.provenance import Assumption, MethodUsed, file_hashes
 from omrat_framework._results.publish import Publication, publish
 from omrat_framework._results.stretches import stretches_by_class
+from omrat_framework._scenario.scenario import SAMPLE
 
 FORMAT_VERSION = 1
 
