@@ -38,3 +38,9 @@ def test_a_gap_in_a_reef_stays_open_and_deep_water_casts_no_shadow(tmp_path):
     assert read_layer(tmp_path / "results.gpkg", "detail_drifting_corridors")[1]["bearing_deg"] == [
         90
     ]
+
+
+def test_a_leg_on_land_has_empty_corridors():
+    land = testing.scenario(testing.leg(), testing.shoal("land", -9e3, -9e3, 9e3, 9e4))
+    rows = testing.run_model("drifting", land, corridors=True).details["drifting_corridors"]
+    assert all(area.is_empty for area in rows["geometry"])

@@ -1,7 +1,7 @@
 """Drift corridors: where ships from a leg can get to. They are for looking at only."""
 
 from collections.abc import Iterator
-from itertools import groupby, pairwise
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import shapely
 from omrat_drifting.groups import Group
 from omrat_drifting.options import Options
 from omrat_framework import HOUR, KNOT, Detail, Lane, Leg, Scenario
-from omrat_framework.geometry import Floats, Profile, Window, subdivide
+from omrat_framework.geometry import Floats, Ints, Profile, Window, subdivide
 
 _BAND = (0.005, 0.995)  # 2.576 standard deviations either side, for a normal lane
 _STRAY = 0.15
@@ -89,25 +89,43 @@ def _corridor(scenario: Scenario, band: Any, heading: Floats, reach: float, haza
     edges = edges[np.diff(edges, append=np.inf) > 4 * _HAIR]
     # A ray just inside each side of each strip, so that a shadow's side is sharp.
     offsets = np.column_stack([edges[:-1] + _HAIR, edges[1:] - _HAIR]).ravel()
-    rays = shapely.linestrings([[(west - 1, y), (east + 1, y)] for y in offsets])
-    open_water = list(_reachable(view.scan(offsets), shapely.bounds(rays & band)[:, ::2], reach))
-    pieces = []
-    for (low, high), port, starboard in zip(
-        pairwise(edges), open_water[::2], open_water[1::2], strict=True
-    ):
-        for (a, b), (c, d) in zip(
-            port, starboard if len(port) == len(starboard) else port, strict=True
-        ):
-            pieces.append(shapely.Polygon([(a, low), (b, low), (d, high), (c, high)]))
-    area = shapely.union_all(shapely.make_valid(pieces), grid_size=_HAIR).simplify(1)
+    ribbons = _ribbons(edges, *_reachable(view.scan(offsets), _cut(band, offsets), reach))
+    area = shapely.union_all(shapely.make_valid(ribbons), grid_size=_HAIR).simplify(1)
     parts = [x for x in shapely.get_parts(area) if isinstance(x, shapely.Polygon)]
     return shapely.transform(shapely.MultiPolygon(parts), lambda points: points @ axes.T + origin)
 
 
-def _reachable(profile: Profile, band: Floats, reach: float) -> Iterator[list[tuple[float, float]]]:
-    """On each line, the stretches of open water that a ship from the band drifts along."""
-    first, last = band[profile.line].T
+def _cut(band: Any, offsets: Floats) -> Floats:
+    """(2, lines): the x at which each line enters a convex band, and leaves it."""
+    x, y = shapely.get_coordinates(band).T
+    with np.errstate(all="ignore"):
+        part = (offsets[:, None] - y[:-1]) / np.diff(y)
+        cuts = np.where((part >= 0) & (part <= 1), x[:-1] + part * np.diff(x), np.nan)
+    return np.array([np.fmin.reduce(cuts, axis=1), np.fmax.reduce(cuts, axis=1)])
+
+
+def _reachable(profile: Profile, band: Floats, reach: float) -> tuple[Ints, Floats, Floats]:
+    """The open water that ships from the band drift along: each stretch's line, and its ends."""
+    first, last = band[:, profile.line]
     begin, end = np.maximum(profile.begin, first), np.minimum(profile.end, last + reach)
-    kept = np.flatnonzero(profile.open & (begin < last) & (end > begin))
-    for pieces in np.split(kept, np.searchsorted(profile.line[kept], np.arange(1, len(band)))):
-        yield list(zip(begin[pieces].tolist(), end[pieces].tolist(), strict=True))
+    kept = profile.open & (begin < last) & (end > begin)
+    return profile.line[kept], begin[kept], end[kept]
+
+
+def _ribbons(edges: Floats, line: Ints, begin: Floats, end: Floats) -> Any:
+    """Polygons through the stretches of neighbouring strips. Each strip has two lines."""
+    count = np.bincount(line, minlength=2 * len(edges))
+    port = np.flatnonzero(line % 2 == 0)
+    rank = port - np.searchsorted(line, line[port])
+    port, rank = port[np.argsort(rank, kind="stable")], np.sort(rank)
+    strip, own = line[port] // 2, count[line[port]]
+    starboard = port + own * (own == count[line[port] + 1])
+    low, high = starboard[:-1], port[1:]
+    joins = (np.diff(strip) == 1) & (np.diff(rank) == 0)
+    joins &= np.maximum(begin[low], begin[high]) < np.minimum(end[low], end[high])
+    sides, y = np.column_stack([port, starboard]), edges[strip[:, None] + (0, 1)]
+    near, far = (np.stack([x[sides], y], axis=2) for x in (begin, end))
+    return [
+        shapely.Polygon(np.vstack([near[run].reshape(-1, 2), far[run].reshape(-1, 2)[::-1]]))
+        for run in np.split(np.arange(len(port)), np.flatnonzero(~joins) + 1)
+    ]
