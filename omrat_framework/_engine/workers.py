@@ -4,10 +4,12 @@ import inspect
 import os
 import pickle
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Any, Self
 
 from omrat_framework._base.errors import InputError, PluginError
@@ -152,7 +154,10 @@ class _Processes:
 
         context = multiprocessing.get_context(_start_method())
         payload = self._plugins.pack((function, shared))
-        pool = ProcessPoolExecutor(min(self._jobs, len(items)), context, _start, (payload,))
+        # Through a file, since a large argument blocks for ever if a worker dies as it starts.
+        scratch = tempfile.TemporaryDirectory(prefix="omrat-", ignore_cleanup_errors=True)
+        (file := Path(scratch.name, "work")).write_bytes(payload)
+        pool = ProcessPoolExecutor(min(self._jobs, len(items)), context, _start, (file,))
         try:
             # Thousands of small units would spend their time in the queue.
             size = len(items) // (_CHUNKS * self._jobs) + 1
@@ -169,13 +174,14 @@ class _Processes:
             ) from error
         finally:
             pool.shutdown(cancel_futures=True)
+            scratch.cleanup()
 
 
 _held: list[Any] = []
 
 
-def _start(payload: bytes) -> None:
-    _held[:] = pickle.loads(payload)
+def _start(file: Path) -> None:
+    _held[:] = pickle.loads(file.read_bytes())
 
 
 def _work(items: Sequence[Any]) -> list[Any]:
