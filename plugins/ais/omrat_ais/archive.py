@@ -88,7 +88,7 @@ class Archive:
             key = stored["mmsi"].astype(np.int64) << 32 | stored["t"]
             order = np.argsort(key, kind="stable")
             mmsi, lon, lat, t, draught, kind = (stored[x][order] for x in _STORED.names or ())
-            unknown = np.full(len(t), -1, np.int32)
+            unknown = np.full(len(t), -1)
             fixes = Fixes(mmsi, t.astype(np.int64), lon / 1e6, lat / 1e6, unknown, draught, kind)
             fixes = take(fixes, box.holds(fixes.lon, fixes.lat)) if box else fixes
             yield cleaned(fixes, self._options, Counter())

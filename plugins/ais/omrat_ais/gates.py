@@ -81,7 +81,8 @@ class Gates:
         first = np.clip(np.searchsorted(sailed, sailed[step] - reach), own[0], step)
         last = np.minimum(np.searchsorted(sailed, sailed[step + 1] + reach), own[1] - 1)
         made_good = np.abs(dot(motion.place[last] - motion.place[first], heading))
-        return motion.under_way[step] & (made_good >= self._cosine * (sailed[last] - sailed[first]))
+        straight = made_good >= self._cosine * (sailed[last] - sailed[first])
+        return np.asarray(motion.under_way[step] & straight)
 
     def account(self, scenario: Scenario, drawn: bool) -> dict[str, Any]:
         """The passages of each leg, and by reason the crossings that were none."""

@@ -138,7 +138,7 @@ def _end_on(
         for vertex in _meetings(end, heading, half, other, size == len(route.vertices)):
             # The last leg may swing a little. Past that, it takes one more.
             apart = math.dist(end, vertex)
-            swings = apart < half or abs(starboard(vertex - end, heading)) < 0.4 * half
+            swings = apart < half or abs(float(starboard(vertex - end, heading))) < 0.4 * half
             if dot(vertex - before, heading) > (half if swings else length) and (
                 apart < max(half / 2, spacing)
                 or _sailed(end, vertex, half, points, movers, spacing)

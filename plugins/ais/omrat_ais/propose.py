@@ -223,7 +223,7 @@ class _Search:
         share = taken / np.maximum(np.bincount(seen.station, minlength=count), 1)
         if np.mean(share > 0.7) > 0.6:
             return take(corridor, np.empty(0, np.intp))
-        first, last = (min(np.argmax(x < 0.15), count // 5) for x in (share, share[::-1]))
+        first, last = (min(int(np.argmax(x < 0.15)), count // 5) for x in (share, share[::-1]))
         return take(corridor, np.arange(first, count - last))
 
     def _following(self, line: Floats, half: Floats, free: Flags) -> tuple[Beside, Beside]:

@@ -58,16 +58,25 @@ def with_traffic(
             warn("Closed legs that ships passed were opened", f"leg {leg.id}")
 
     def fitted(lane: Lane) -> Flow:
-        # A proposed width holds its traffic. Taking it for a gate that cuts the traffic off
-        # would put ships beyond it, and in a channel on the shore.
-        if lane.leg.attributes.get(PROPOSED) and len(lane.flow.offsets) > 1:
-            lane = attrs.evolve(lane.leg, gate_width=None).lanes[lane.leg.lanes.index(lane)]
-        return options.fit(lane, plugins) if len(lane.flow.offsets) else lane.flow
+        return options.fit(_with_gate(lane), plugins) if len(lane.flow.offsets) else lane.flow
 
     scenario = scenario.with_flows(flows.__getitem__).with_flows(fitted)
     sailed = {lane.leg.id for lane in scenario.lanes}
     legs = [attrs.evolve(x, closed=x.closed and x.id not in sailed) for x in scenario.legs]
     return attrs.evolve(scenario, legs=legs)
+
+
+def _with_gate(lane: Lane) -> Lane:
+    """The lane with the gate that its fit should allow for.
+
+    A proposed width holds its traffic. Allowing for ships that it cuts off would put them beyond
+    it, and in a channel on the shore. Only a lone offset needs a gate, to take its spread from.
+    """
+    leg, offsets = lane.leg, lane.flow.offsets
+    if not (leg.attributes.get(PROPOSED) and leg.gate_width):
+        return lane
+    width = None if len(offsets) > 1 else leg.gate_width + 2 * abs(offsets[0])
+    return attrs.evolve(leg, gate_width=width).lanes[leg.lanes.index(lane)]
 
 
 def _with_unheard_ends(leg: Leg, visits: Visits) -> Floats:

@@ -133,7 +133,8 @@ class Sample:
         means, spreads, shares = fit.split()
         std, shares = np.exp(spreads), shares - np.logaddexp.reduce(shares)
         edges = (self._gate[:, None] - means) / std
-        inside, bell = np.diff(normal_cdf(edges), axis=0)[0], np.exp(-(edges**2) / 2) / _ROOT_TWO_PI
+        below, bell = normal_cdf(edges), np.exp(-(edges**2) / 2) / _ROOT_TWO_PI
+        inside, moment = below[1] - below[0], edges * bell
         t = (x - means[:, None]) / std[:, None]
         logs = np.full((len(shares), len(x)), -math.log(self._even[1] - self._even[0]))
         logs[: len(means)] = -(t**2) / 2 - np.log(std * inside * _ROOT_TWO_PI)[:, None]
@@ -146,7 +147,7 @@ class Sample:
         normal = mass[: len(means)]
         gradient = [
             (pull.sum(axis=1) + normal * (bell[1] - bell[0]) / inside) / std,
-            (pull * t).sum(axis=1) - normal * (1 - np.diff(edges * bell, axis=0)[0] / inside),
+            (pull * t).sum(axis=1) - normal * (1 - (moment[1] - moment[0]) / inside),
             mass - np.exp(shares),
         ]
         return -float(weight @ (peak + np.log(total))), -np.concatenate(gradient)
