@@ -1,12 +1,14 @@
 """What a sweep finds, as tables of arrays. Shares are of one lane's blackouts on one sheet."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from omrat_drifting.starts import Segments
 from omrat_framework.geometry import Flags, Floats, Ints, stack, take
+
+_ROWS = 150_000
 
 
 class Hits(NamedTuple):
@@ -59,8 +61,15 @@ class Found(NamedTuple):
         return np.asarray(place.view(float).reshape(-1, 2))
 
 
-def joined(casts: Sequence[tuple[Found, Flags]]) -> Found:
-    """What several casts found on the lines that their masks mark."""
+def in_batches(casts: list[tuple[Found, Flags]]) -> Iterator[Found]:
+    """What the casts found on the lines that their masks mark, in a few large tables.
+    The list is emptied on the way, so that its memory is given back."""
+    while casts:
+        rows = np.cumsum([len(found.segments.line) for found, _ in casts])
+        yield _joined([casts.pop(0) for _ in range(np.searchsorted(rows[:-1], _ROWS) + 1)])
+
+
+def _joined(casts: Sequence[tuple[Found, Flags]]) -> Found:
     hits, anchorings, holes, segments, spots = [], [], [], 0, 0
     for found, final in casts:
         kept = final[found.segments.line]

@@ -35,7 +35,9 @@ _BEARINGS = Detailing(16, 0, 0, 0, strips=32, effort=1)
 # others, so it needs many more directions, though only the few lines that pass through it.
 _SHOALS = Detailing(5, 64, 40, 64, strips=48, effort=0.2)
 _POINTS = Detailing(1, 1440, 360, 720, strips=16, effort=0)
-_HULLS = Detailing(7, 1200, 100, 720, strips=16, effort=0)
+_HULLS = Detailing(7, 720, 60, 720, strips=16, effort=0)
+_MANY_HULLS = Detailing(7, 1200, 100, 720, strips=16, effort=0)
+_FEW_STRUCTURES = 50
 _FEWEST_DIRECTIONS = 24
 _NARROW = 200.0  # metres across
 
@@ -93,14 +95,15 @@ class Plan:
             self._add_round(_SHOALS, shoals)
             if near.any():
                 part = largest_part(scenario, options, fleet.lanes, shapes)
-                self._add_round(self._for_structures(size.min(), part), solid)
+                self._add_round(self._for_structures(size, part), solid)
         self.sheets = stack(self._sheets)
 
-    def _for_structures(self, narrowest: float, part: float) -> Detailing:
-        """Fewer directions do where all structures are wide, or where these lanes cause only a
-        small `part` of their allisions."""
-        detailing = _HULLS if self._options.hull else _POINTS
-        fewer = max(min(_NARROW / narrowest, 1) * min(1.5 * part, 1), 1 / 6)
+    def _for_structures(self, size: Floats, part: float) -> Detailing:
+        """Fewer directions do where the structures are few or all of a large `size`, or where
+        these lanes cause only a small `part` of their allisions."""
+        hulls = _MANY_HULLS if len(size) > _FEW_STRUCTURES else _HULLS
+        detailing = hulls if self._options.hull else _POINTS
+        fewer = max(min(_NARROW / size.min(), 1) * min(1.5 * part, 1), 1 / 6)
         total, least, most = (max(round(fewer * x), _FEWEST_DIRECTIONS) for x in detailing[1:4])
         return detailing._replace(directions=total, least_directions=least, most_directions=most)
 

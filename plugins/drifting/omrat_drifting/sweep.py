@@ -7,7 +7,7 @@ import numpy as np
 
 from omrat_drifting.adrift import StillAdrift
 from omrat_drifting.fleet import Exposure, Fleet
-from omrat_drifting.found import Anchorings, Found, Hits, distinct, joined
+from omrat_drifting.found import Anchorings, Found, Hits, distinct, in_batches
 from omrat_drifting.groups import Group, straight_ends
 from omrat_drifting.holes import find_holes
 from omrat_drifting.options import Options
@@ -70,8 +70,7 @@ class Sweep:
                 starts = Starts(
                     self.lanes, each.sheets[some], heading[some], each.abeam[some], shift
                 )
-                if casts := self._scan(each, view, starts, len(some) / len(windows)):
-                    yield joined([(found, final) for (found, _), final in casts])
+                yield from in_batches(self._scan(each, view, starts, len(some) / len(windows)))
 
     def rescuing(self, found: Found, speed: float) -> Rescuing | None:
         if not self.rescues:
@@ -82,7 +81,7 @@ class Sweep:
 
     def _scan(
         self, each: Round, view: View, starts: Starts, part: float
-    ) -> list[tuple[Cast, Flags]]:
+    ) -> list[tuple[Found, Flags]]:
         def cast(low: Floats, high: Floats) -> tuple[Cast, Floats]:
             found = self._follow(starts, view.scan((low + high) / 2), low, high, each.counted)
             # The lines that are aimed at structures are close enough for any rescue.
@@ -94,7 +93,7 @@ class Sweep:
             return segments.line[hits.segment], hits.obstacle, accidents
 
         edges, wanted = first_strips(view, starts, self.fleet, self.curves[0], each)
-        return integrate_strips(
+        casts = integrate_strips(
             edges,
             cast,
             self.options.tolerance / 2 / math.sqrt(part),
@@ -103,6 +102,7 @@ class Sweep:
             by_obstacle=None if self.options.rose_sectors else by_obstacle,
             at_once=view.lines_at_once,
         )
+        return [(found, final) for (found, _), final in casts]
 
     def _follow(
         self, starts: Starts, profile: Profile, low: Floats, high: Floats, counted: Flags
