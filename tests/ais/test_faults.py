@@ -248,3 +248,10 @@ def test_a_register_with_values_for_unknown(survey, tmp_path):
     assert_the_four_ships(survey("four_ships.csv", "--ships=ships.csv"))
     save(tmp_path / "ships.csv", "mmsi,draught\n219900001,95")
     assert "219900001 (95)" in survey("four_ships.csv", "--ships=ships.csv")["err"]
+    save(tmp_path / "ships.csv", "mmsi,draught\n")
+    assert "lists no ship" in survey("four_ships.csv", "--ships=ships.csv")["err"]
+
+
+def test_nmea_that_a_spreadsheet_has_saved_is_refused_for_that(refused, tmp_path):
+    text = (INPUTS / "nmea_leading_time.txt").read_text().replace(",", ";")
+    assert "have been altered" in refused("ais", save(tmp_path / "a.txt", text))

@@ -84,7 +84,8 @@ def test_measured_lanes_may_keep_to_port(cli, survey):
     write_tracks(WATERWAYS["cross"]._replace(routes=[route._replace(mean=-250)]), "tracks.csv")
     survey("tracks.csv", "--propose-legs")
     assert all(x.lateral.mean() < -150 for x in omrat.read_scenario("scenario.gpkg").lanes)
-    assert "to port" not in cli("run", "scenario.gpkg", "--models=collision").err
+    status, _, err = cli("run", "scenario.gpkg", "--models=collision")
+    assert status == 0 and "to port" not in err
 
 
 def test_jobs_give_the_same_scenario(survey):

@@ -133,6 +133,11 @@ def _as_table(
         dropped.update(lost)
     else:
         sentences = bool(nmea.SENTENCE.search(head[:20_000])) and not options.columns
+        if not (sentences or options.columns) and nmea.ALTERED.search(head[:2000]):
+            raise InputError(
+                "its NMEA sentences have been altered, as by a spreadsheet",
+                "Give the file as the receiver wrote it.",
+            )
     if not sentences:
         return path, options
     dropped.update(nmea.decode(path, scratch / "decoded"))

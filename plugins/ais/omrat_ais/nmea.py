@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 SENTENCE = re.compile(rb"[!$][A-Z]{2}VD[MO],(\d),(\d),(\d?),(\w?),([^,]*),\d?\*[0-9A-Fa-f]{2}")
+ALTERED = re.compile(rb"![A-Z]{2}VDM\W+\d")  # where no whole sentence is found
 HEADER = ["mmsi", "time", "lon", "lat", "sog", "ship_type", "length", "beam", "draught"]
 _TAG_TIME = re.compile(rb"[\\,]c:(\d{10})")
 _TRAILING_TIME = re.compile(rb"[,;\s](\d{10})(?:\d{3}|\.\d+)?(?=[,;\s]|$)")

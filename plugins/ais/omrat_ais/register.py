@@ -59,6 +59,8 @@ def read_register(path: Path | None, options: Options) -> Register:
                 "Keep one row, or give each its dates in valid_from and valid_to.",
             )
         entries.append(entry)
+    if path and not register:
+        warn("The register lists no ship", path.name, "Check that it is the file you meant.")
     return register
 
 
