@@ -33,7 +33,7 @@ class Detailing(NamedTuple):
 _BEARINGS = Detailing(16, 0, 0, 0, strips=32, effort=1)
 # Shoals are wide, and change slowly with the direction. A turbine is narrow and hides behind
 # others, so it needs many more directions, though only the few lines that pass through it.
-_SHOALS = Detailing(5, 64, 40, 64, strips=48, effort=0.2)
+_SHOALS = Detailing(5, 64, 40, 64, strips=32, effort=0.2)
 _POINTS = Detailing(1, 1440, 360, 720, strips=16, effort=0)
 _HULLS = Detailing(7, 720, 60, 720, strips=16, effort=0)
 _MANY_HULLS = Detailing(7, 1200, 100, 720, strips=16, effort=0)
