@@ -91,3 +91,9 @@ def test_a_wide_structure_is_not_left_to_one_line_beside_a_worse_one():
     waterway = scenario(leg(), wall, structure("quay", -900, 0, -100, 9000))
     expected = by_obstacle(waterway, rose=dict.fromkeys(np.arange(1, 360, 3), 1))
     assert by_obstacle(waterway, rose_sectors=True) == close(expected, rel=0.02)
+
+
+def test_short_ships_reach_the_far_rows_of_a_deep_farm():
+    farm = tracer.farm(10, 6, ships(length=[30, 330]), end=(0, 8000))
+    expected = by_obstacle(farm, rose=FINE_ROSE, hull=True)
+    assert by_obstacle(farm, rose_sectors=True, hull=True) == close(expected, rel=0.05)

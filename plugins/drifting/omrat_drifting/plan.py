@@ -135,9 +135,14 @@ class Plan:
         if not self._options.rose_sectors:
             return bare(self._options.shares(), len(silhouettes))
         weight = np.array([np.vdot(x.classes, self._fleet.blackouts) for x in silhouettes]) + 1e-200
-        if not detailing.effort:  # a longer ship is likelier to strike
-            weight *= [x.widen + 5 for x in silhouettes]
-        count = np.maximum(detailing.directions * weight / weight.sum(), detailing.least_directions)
+        least = np.full(len(silhouettes), float(detailing.least_directions))
+        if self._options.hull and not detailing.effort:
+            # A longer ship is likelier to strike. But only short ones get through to the far rows
+            # of a farm, by gaps that are as narrow as they are short.
+            width = np.array([2 * x.widen + 10 for x in silhouettes])
+            weight *= width
+            least = np.maximum(least, detailing.directions * 40 / width)
+        count = np.maximum(detailing.directions * weight / weight.sum(), least)
         count = np.minimum(count, detailing.most_directions)
         # Rows of turbines often follow a bearing. A quarter of a step off it, their shadows are
         # neither counted in full nor stepped over.
