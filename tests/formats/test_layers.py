@@ -210,7 +210,7 @@ def test_the_example_runs_from_anywhere_with_a_study_in_utf_16(cli, tmp_path):
     folder = shutil.copytree(ROOT / "examples" / "strait", tmp_path / "sund på øy")
     text = (folder / "study.toml").read_text().replace("[scenario]", "[Scenario]")
     (folder / "study.toml").write_text(text, encoding="utf-16")
-    status, out, err = cli("run", folder / "study.toml", "--models", "collision,powered")
+    status, out, err = cli("run", folder / "study.toml")
     assert (status, "warning" in err, "pilotage" in out) == (0, False, True)
 
 
