@@ -53,7 +53,7 @@ def option(
     """
     return attrs.field(
         default=default,
-        converter=attrs.Converter(_as_declared, takes_field=True),
+        converter=_AS_DECLARED,
         validator=_check_bounds,
         kw_only=True,
         metadata={Spec: Spec(help, unit, minimum, maximum, above)},
@@ -63,6 +63,9 @@ def option(
 def _as_declared(value: Any, field: Any) -> Any:
     """Frozen, and as floats where floats are declared, so that 1 and 1.0 mean the same."""
     return _floated(freeze(value)) if _holds_floats(field.type) else freeze(value)
+
+
+_AS_DECLARED = attrs.Converter(_as_declared, takes_field=True)
 
 
 @cache

@@ -1,8 +1,10 @@
 """Savings that are safe only in the command's own process, and never in a caller's."""
 
+import atexit
 import gc
 import importlib
 import importlib.util
+import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -23,12 +25,29 @@ def tuned(arguments: Sequence[str]) -> Iterator[None]:
     gc.enable()
     # Once it has freed a block this large, glibc keeps freed arrays for reuse.
     np.empty(30 * 2**20, np.uint8)
-    if "run" in arguments[:1] and importlib.util.find_spec("pandas") and _only_ours(arguments):
+    # NumPy asks for huge pages for blocks like these, and the heap then has them for all arrays.
+    _ = [np.empty(27 * 2**20, np.uint8) for _ in range(2)]
+    del _
+    plain = "run" in arguments[:1] and _only_ours(arguments)
+    if plain and importlib.util.find_spec("pandas"):
         _import_pyogrio_alone()
+    succeeded: list[bool] = []
+    if plain:
+        atexit.register(lambda: succeeded and _leave())
     try:
         yield
+    except SystemExit as stop:
+        succeeded += [True] * (not stop.code)
+        raise
     finally:
         gc.freeze()
+
+
+def _leave() -> None:
+    """Every file is closed, so the system can free the memory sooner than Python would."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(0)
 
 
 def _only_ours(arguments: Sequence[str]) -> bool:

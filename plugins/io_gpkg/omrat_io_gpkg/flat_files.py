@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from omrat_framework import Results, Table, option, warn
 
-_CHUNK = 50_000  # rows
+_CHUNK = 8000  # rows
 _SPREADSHEET_ROWS = 1_048_576
 
 # A spreadsheet takes these for the start of a formula. Where the list separator is a semicolon

@@ -120,6 +120,8 @@ def _check_shape(frequency: Node, shape: list[int], categories: Categories) -> N
 
 def _measure(cell: Node, zero: float = math.nan) -> float:
     """A cell's value, or NaN if it is unknown. A list stands for the mean of what it knows."""
+    if type(cell.value) in (int, float) and 0 <= cell.value <= 1e9:  # as nearly all are
+        return cell.value or zero
     nodes = cell.items() if isinstance(cell.value, list) else [cell]
     numbers = (
         node.number(math.nan, minimum=0, maximum=1e9, finite=False) or zero for node in nodes
