@@ -54,6 +54,7 @@ class Workers:
         self._progress: Progress = progress or (lambda *_: None)
         self._pool: Pool | None = _Processes(jobs, plugins) if jobs and jobs > 1 else None
         self._spare = _cores() if eager and jobs is None else 1
+        self._took: dict[str, float] = {}  # seconds, for the last work of each sort
         self._stack = ExitStack()
 
     def __enter__(self) -> Self:
@@ -90,26 +91,25 @@ class Workers:
         self, what: str, function: Callable[..., Any], shared: Any, items: Sequence[Any]
     ) -> Iterator[tuple[int, Any]]:
         ticks = "tick" in inspect.signature(function).parameters
-        start, spare = time.perf_counter(), self._spare
+        start, spare, expected = time.perf_counter(), self._spare, self._took.get(what, 0.0)
         for index, item in enumerate(items):
             spent, left = time.perf_counter() - start, len(items) - index
-            if (
-                spare > 1
-                and left > 1
-                and index
-                and spent > _PROBE
-                and spent / index * left > _worth_it()
-            ):
+            # The cases of a study are alike, so the last one tells how long this one will take.
+            ahead = spent / index * left if index and spent > _PROBE else expected - spent
+            if spare > 1 and left > 1 and ahead > _worth_it():
                 pool, spare = _Processes(spare, self.plugins), 1
                 if pool.can_take((function, shared), items):
                     rest = pool.map(_noted, (function, shared), items[index:])
                     yield from ((index + number, outcome) for number, outcome in rest)
+                    self._took[what] = 1.5 * (time.perf_counter() - start)  # had it stayed here
                     return
 
             def tick(share: float, index: int = index) -> None:
                 self._progress(what, index + min(share, 0.99), len(items))
 
             yield index, _noted((function, shared), item, **({"tick": tick} if ticks else {}))
+        if items:
+            self._took[what] = time.perf_counter() - start
 
 
 def _cores() -> int:

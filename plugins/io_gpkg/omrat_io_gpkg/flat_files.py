@@ -2,10 +2,10 @@
 
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import attrs
 import numpy as np
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from omrat_framework import Results, Table, option, warn
 
-_CHUNK = 8000  # rows
+_CHUNK = 16_000  # rows
 _SPREADSHEET_ROWS = 1_048_576
 
 # A spreadsheet takes these for the start of a formula. Where the list separator is a semicolon
@@ -64,16 +64,20 @@ def _lines(table: Table) -> str:
     names = (*columns[:ship], "other_leg", "other_direction", "period", "area", "other_area")
     changes = np.logical_or.reduce([table[x][1:] != table[x][:-1] for x in names])
     place = np.append(0, np.cumsum(changes))[: len(table)] * 2**16
-    head, more_head = _spelled(
-        table, place + table["ship_class"], columns[:other], columns[more:others_more]
+    one, two = (_speller(table, place + table[x]) for x in ("ship_class", "other_ship_class"))
+    pieces = (
+        one("{},", columns[:other]),
+        two("{},", columns[other:figures]),
+        _figures(table["candidates"]),
+        _speller(table, table["causation_factor"])(",{},", ["causation_factor"]),
+        _figures(table["frequency"]),
+        one(",{}", columns[more:others_more]),
+        two(",{}\n", columns[others_more:]),
     )
-    tail, more_tail = _spelled(
-        table, place + table["other_ship_class"], columns[other:figures], columns[others_more:]
-    )
-    (factor,) = _spelled(table, table["causation_factor"], ["causation_factor"])
-    candidates, frequency = _figures(table["candidates"]), _figures(table["frequency"])
-    rows = zip(head, tail, candidates, factor, frequency, more_head, more_tail, strict=True)
-    return "\n".join([*map(",".join, rows), ""])
+    text = [""] * (len(pieces) * len(table))
+    for number, piece in enumerate(pieces):
+        text[number :: len(pieces)] = piece
+    return "".join(text)
 
 
 def _figures(values: NDArray[Any]) -> list[str]:
@@ -84,14 +88,15 @@ def _figures(values: NDArray[Any]) -> list[str]:
     return text[1:-1].decode().split(",")[: len(values)]
 
 
-def _spelled(table: Table, keys: NDArray[Any], *groups: Sequence[str]) -> list[list[str]]:
-    """Groups of columns as text, for rows that are alike in them where their `keys` are."""
+def _speller(table: Table, keys: NDArray[Any]) -> Callable[[str, Sequence[str]], list[str]]:
+    """Gives each row's cells in some columns as text. Rows with one key are alike in those."""
     _, first, index = np.unique(keys, return_index=True, return_inverse=True)
-    spelled = []
-    for names in groups:
+
+    def spelled(template: str, names: Sequence[str]) -> list[str]:
         columns = (map(_cell, table[name][first].tolist()) for name in names)
-        texts = np.array([*map(",".join, zip(*columns, strict=True))], object)
-        spelled.append(texts[index].tolist())
+        texts = [template.format(",".join(cells)) for cells in zip(*columns, strict=True)]
+        return cast(list[str], np.array(texts, object)[index].tolist())
+
     return spelled
 
 

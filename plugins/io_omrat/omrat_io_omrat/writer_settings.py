@@ -1,7 +1,6 @@
 """Writing a project's causation factors and drift settings."""
 
 from collections.abc import Mapping, Sequence
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -122,6 +121,8 @@ def _nearest_lognormal(curve: Any) -> dict[str, Any]:
         raise InputError(
             "the repair time is like no distribution that OMRAT has", "Set models.drifting.repair."
         )
+    from statistics import NormalDist  # slow to import, and seldom needed
+
     scores = [-NormalDist().inv_cdf(x) for x in longer[falling]]
     shape, log_median = np.polyfit(scores, np.log(hours[falling]), 1)
     return {"distribution": "lognormal", "shape": shape, "loc": 0.0, "scale": np.exp(log_median)}
