@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry
+from numpy.typing import ArrayLike
 
 from omrat_drifting.options import Options
 from omrat_framework import Lane, Leg, Scenario
@@ -42,7 +42,7 @@ def _halved(legs: Group, depths: int) -> Iterator[Group]:
 
 
 def largest_part(
-    scenario: Scenario, options: Options, lanes: Sequence[Lane], structures: Sequence[BaseGeometry]
+    scenario: Scenario, options: Options, lanes: Sequence[Lane], structures: ArrayLike
 ) -> float:
     """Roughly, the largest part of any structure's allisions that comes from these lanes."""
     places = shapely.get_coordinates(shapely.centroid(structures)) @ (1, 1j)

@@ -14,6 +14,7 @@ from omrat_drifting.fleet import Fleet
 from omrat_drifting.groups import largest_part
 from omrat_drifting.options import Options
 from omrat_drifting.rose import Directions, bare, spread
+from omrat_drifting.sight import Sight
 from omrat_drifting.starts import Lanes
 from omrat_framework import Scenario
 from omrat_framework.geometry import Flags, Floats, Ints, stack, take
@@ -38,8 +39,10 @@ _POINTS = Detailing(1, 1440, 360, 720, strips=16, effort=0)
 _HULLS = Detailing(7, 720, 60, 720, strips=16, effort=0)
 _MANY_HULLS = Detailing(7, 1200, 100, 720, strips=16, effort=0)
 _FEW_STRUCTURES = 50
+_MANY = 100  # structures, above which it pays to find those that are out of sight
 _FEWEST_DIRECTIONS = 24
 _NARROW = 200.0  # metres across
+_BESIDE = 20.0  # metres, besides half a ship's length
 
 
 class Silhouette(NamedTuple):
@@ -61,6 +64,7 @@ class Round(NamedTuple):
     sheets: Ints
     counted: Flags  # for each obstacle, and for open water
     wide: Flags  # for each obstacle, whether it is a structure that one line cannot stand for
+    huddled: Flags  # and whether it is one that a neighbour hides in part
     detailing: Detailing
     ahead: Floats  # for each sheet, the range of x that is worth scanning
     abeam: Floats  # and of y
@@ -74,17 +78,21 @@ class Plan:
         solid = np.isneginf(depth)
         shoals = ~solid & ((depth <= fleet.draught.max()) | (depth < fleet.anchor_depth.max()))
         self._shoals, self._widest = shoals[:-1], options.hull * fleet.length.max() / 2
-        box = shapely.bounds([x.geometry for x in self._chart.obstacles[: solid.sum()]])
-        box = box.reshape(-1, 2, 2) - lanes.origin
+        self._shapes = np.array([x.geometry for x in self._chart.obstacles], object)
+        box = shapely.bounds(self._shapes).reshape(-1, 2, 2) - lanes.origin
         centre, radius = box.mean(axis=1), np.hypot(*(box[:, 1] - box[:, 0]).T) / 2 + self._widest
-        near = np.hypot(*centre.T) - radius <= lanes.radius + options.reach_m
-        self._centre, self._radius = centre[near], radius[near]
-        self._structures = np.append(near, np.zeros(len(self._shoals) - len(near), bool))
-        shapes = [self._chart.obstacles[x].geometry for x in np.flatnonzero(near)]
-        parts, owner = shapely.get_parts(np.array(shapes, object), return_index=True)
+        near = solid[:-1] & (np.hypot(*centre.T) - radius <= lanes.radius + options.reach_m)
+        self._in_sight = np.ones((len(options.shares()), len(near)), bool)
+        if options.rose_sectors and shapely.get_num_geometries(self._shapes[near]).sum() > _MANY:
+            self._in_sight = self._sight_by_sector(near)
+        self._structures = near = near & self._in_sight.any(axis=0)
+        self._centre, self._radius, shapes = centre[near], radius[near], self._shapes[near]
+        parts, owner = shapely.get_parts(shapes, return_index=True)
         size = 2 * shapely.minimum_bounding_radius(parts)
-        self._wide = np.zeros(len(depth), bool)
+        self._wide, self._huddled = np.zeros((2, len(depth)), bool)
         self._wide[np.flatnonzero(near)[owner[size > _NARROW]]] = True
+        if options.rose_sectors:
+            self._huddled[self._beside_a_hazard()] = True
 
         self.silhouettes = [Silhouette(self._shoals, 0.0, np.ones(fleet.length.shape))]
         self.rounds: list[Round] = []
@@ -97,6 +105,39 @@ class Plan:
                 part = largest_part(scenario, options, fleet.lanes, shapes)
                 self._add_round(self._for_structures(size, part), solid)
         self.sheets = stack(self._sheets)
+
+    def obstacles_on(self, sheet: int) -> Flags:
+        in_the_way = self.silhouettes[self.sheets.silhouette[sheet]].in_the_way
+        return np.asarray(in_the_way & self._in_sight[self.sheets.sector[sheet]])
+
+    def _sight_by_sector(self, structures: Flags) -> Flags:
+        """(sectors, obstacles). An obstacle is on all sheets of a sector or on none, since its
+        hole is summed over them."""
+        chart, fleet, options = self._chart, self._fleet, self._options
+        in_the_way = [x for _, x in chart.by_clearance(fleet.air_draught.ravel(), structures)]
+        barriers = self._shoals & (chart.depth[:-1] <= fleet.draught.min())
+        barriers |= np.all(in_the_way, axis=0)
+        widen = (options.hull * fleet.length.min() / 2, self._widest)
+        among = self._shoals | structures
+        sight = Sight(chart, self._lanes, among, barriers, widen, options.reach_m)
+        bearing, _, sector, _ = spread(options.shares(), 0.25)
+        heading = self._headings(bearing)
+        return np.array([sight.towards(heading[sector == x]) for x in range(len(self._in_sight))])
+
+    def _beside_a_hazard(self) -> Ints:
+        """The structures that lie so close to another hazard that it hides the same part of them
+        in many directions."""
+        own = np.flatnonzero(self._structures)
+        shoals = self._shoals & (self._chart.depth[:-1] <= self._fleet.draught.max())
+        hazards = np.flatnonzero(self._structures | (shoals & self._in_sight.any(axis=0)))
+        other, found = shapely.STRtree(self._shapes[own]).query(
+            self._shapes[hazards], "dwithin", self._widest + _BESIDE
+        )
+        return np.asarray(own[found][own[found] != hazards[other]])
+
+    def _headings(self, bearing: Floats) -> Floats:
+        angle = np.arctan2(*self._north) + np.radians(bearing)
+        return np.column_stack([np.sin(angle), np.cos(angle)])
 
     def _for_structures(self, size: Floats, part: float) -> Detailing:
         """Fewer directions do where the structures are few or all of a large `size`, or where
@@ -111,13 +152,10 @@ class Plan:
         first = len(self.silhouettes)
         self.silhouettes += self._silhouettes(detailing.lengths)
         bearing, share, sector, group = self._directions(detailing, self.silhouettes[first:])
-        angle = np.arctan2(*self._north) + np.radians(bearing)
-        sheets = Sheets(
-            np.column_stack([np.sin(angle), np.cos(angle)]), share, sector, first + group
-        )
+        sheets = Sheets(self._headings(bearing), share, sector, first + group)
         ahead, abeam = self._lanes.limits(sheets.heading)
         ahead += (-1, self._options.reach_m + 1)
-        farthest, port, starboard = self._structures_within(sheets.heading, ahead, abeam)
+        farthest, port, starboard = self._structures_within(sheets, ahead, abeam)
         needed, clear = np.ones(len(farthest), bool), np.isneginf(farthest)
         if not detailing.effort:
             needed, ahead[:, 1] = ~clear, np.minimum(ahead[:, 1], farthest)
@@ -127,9 +165,8 @@ class Plan:
             sheets.silhouette[clear] = 0
         numbers = sum(len(x.share) for x in self._sheets) + np.arange(needed.sum())
         self._sheets.append(take(sheets, needed))
-        self.rounds.append(
-            Round(numbers, counted, self._wide, detailing, ahead[needed], abeam[needed])
-        )
+        flags = (counted, self._wide, self._huddled)
+        self.rounds.append(Round(numbers, *flags, detailing, ahead[needed], abeam[needed]))
 
     def _directions(self, detailing: Detailing, silhouettes: list[Silhouette]) -> Directions:
         if not self._options.rose_sectors:
@@ -166,11 +203,13 @@ class Plan:
                 found += [Silhouette(in_the_way, each / 2, part)] if part.any() else []
         return found
 
-    def _structures_within(self, heading: Floats, ahead: Floats, abeam: Floats) -> Floats:
+    def _structures_within(self, sheets: Sheets, ahead: Floats, abeam: Floats) -> Floats:
         """For each window, the greatest x and the least and greatest y of the structures in it."""
+        heading = sheets.heading
         x, y = self._centre @ heading.T, self._centre @ (heading[:, ::-1] * (1, -1)).T
         radius = self._radius[:, None] + 1
         seen = (y + radius >= abeam[:, 0]) & (y - radius <= abeam[:, 1])
         seen &= (x + radius >= ahead[:, 0]) & (x - radius <= ahead[:, 1])
+        seen &= self._in_sight[:, self._structures][sheets.sector].T
         limits = [np.max(v + radius, axis=0, where=seen, initial=-np.inf) for v in (x, -y, y)]
         return np.array([limits[0], -limits[1], limits[2]])

@@ -14,6 +14,7 @@ from omrat_framework.geometry import Flags, Floats, View, add_up, ranges
 # another. Specks of anchorage lie beside wide ones, and so matter little.
 _EFFORTS = (1, 1, 0.5, 0.03)
 _ACROSS_WIDE = 12  # strips across a wide structure
+_HUDDLED_STEP = 16.0  # metres
 
 
 def first_strips(
@@ -27,6 +28,7 @@ def first_strips(
 
     if not each.detailing.effort:
         marks = [_sides_in_sight(ahead, sides, starts), _across(view.boxes(each.wide)[1])]
+        marks.append(_steps(view.boxes(each.huddled)[1], _HUDDLED_STEP))
         return np.concatenate([edges, *marks]), wanted
 
     edges = np.union1d(edges, starts.knots(each.detailing.effort))
@@ -68,8 +70,12 @@ def _sides_in_sight(ahead: Floats, sides: Floats, starts: Starts) -> Floats:
 def _across(sides: Floats) -> Floats:
     """Even steps across the ranges (2, n). They are powers of 2, so that ranges share them."""
     step = 2 ** np.round(np.log2(np.maximum((sides[1] - sides[0]) / _ACROSS_WIDE, 64)))
+    return _steps(sides, step)
+
+
+def _steps(sides: Floats, step: Floats | float) -> Floats:
     own, number = ranges(*np.ceil(sides / step).astype(np.intp))
-    return np.asarray(number * step[own])
+    return np.unique(number * np.broadcast_to(step, sides.shape[1])[own])
 
 
 def _overlap(low: Floats, high: Floats, sides: Floats) -> Flags:

@@ -64,9 +64,10 @@ class Sweep:
             heading = self.sheets.heading[each.sheets]
             limits = zip(heading, each.ahead, each.abeam, strict=True)
             windows = [Window(self.lanes.origin, *x) for x in limits]
-            seen = [self._plan.silhouettes[x] for x in self.sheets.silhouette[each.sheets]]
-            only, widen = [x.in_the_way for x in seen], np.array([x.widen for x in seen])
-            for some, view, shift in self.chart.views(windows, only, widen) if seen else ():
+            only = [self._plan.obstacles_on(sheet) for sheet in each.sheets]
+            widen = np.array([x.widen for x in self._plan.silhouettes])
+            widen = widen[self.sheets.silhouette[each.sheets]]
+            for some, view, shift in self.chart.views(windows, only, widen) if only else ():
                 starts = Starts(
                     self.lanes, each.sheets[some], heading[some], each.abeam[some], shift
                 )
