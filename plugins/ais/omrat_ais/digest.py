@@ -3,6 +3,7 @@
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -115,19 +116,26 @@ def _gather(
 
 
 def _batches(database: duckdb.DuckDBPyConnection, rows: int) -> Iterator[Fixes]:
-    """The rows to use, a few whole ships at a time."""
+    """The rows to use, a few whole ships at a time. The next are sorted while these are used."""
     count = rows // _BATCH + 1
-    for number in range(count):
+
+    def fetch(number: int) -> dict[str, Any]:
         # Two packed keys sort much faster than the columns in them. The second only settles ties.
-        columns = database.execute(
+        return database.execute(
             f"SELECT mmsi, t, lon, lat, sog, draught, {_KIND} FROM rows "
             f"WHERE reason = 0 AND hash(mmsi) % {count} = {number} "
             "ORDER BY mmsi::BIGINT * 4294967296 + t, "
             "lat::BIGINT * 4294967296 + (hash(lon, sog, draught, kind) >> 33)::BIGINT"
         ).fetchnumpy()
-        mmsi, t, lon, lat, *rest = map(np.asarray, columns.values())
-        if len(t):
-            yield Fixes(mmsi, t.astype(np.int64), lon / 1e6, lat / 1e6, *rest)
+
+    with ThreadPoolExecutor(1) as thread:
+        coming = thread.submit(fetch, 0)
+        for number in range(1, count + 1):
+            mmsi, t, lon, lat, *rest = map(np.asarray, coming.result().values())
+            if number < count:
+                coming = thread.submit(fetch, number)
+            if len(t):
+                yield Fixes(mmsi, t.astype(np.int64), lon / 1e6, lat / 1e6, *rest)
 
 
 def _speed_ratios(tracks: Tracks) -> Floats:
