@@ -15,6 +15,8 @@ from omrat_framework._scenario.hulls import proportions
 from omrat_framework._scenario.scenario import Scenario
 from omrat_framework._scenario.ships import Ships
 
+_REMEDY = "Give it with the traffic if you can. The section [ships] of a study sets the estimates."
+
 
 @attrs.frozen
 class Estimates:
@@ -66,7 +68,7 @@ def _filled(lane: Traffic, estimates: Estimates) -> Ships:
     def fill(name: str, estimate: Floats | float, how: str) -> None:
         gaps = np.isnan(known[name]) & ~np.isnan(estimate)
         for index in np.flatnonzero(gaps):
-            warn(f"Ship classes with unknown {name} {how}", lane.describe(kept[index]))
+            warn(f"Ship classes with unknown {name} {how}", lane.describe(kept[index]), _REMEDY)
         known[name] = np.where(gaps, estimate, known[name])
 
     with located(place=str(lane)):

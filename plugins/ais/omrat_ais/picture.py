@@ -63,15 +63,11 @@ class Picture:
                 interpolation="nearest",
             )
             self._draw_routes(axes, scenario, full=density is everything)
-            axes.set(
-                title=title, xlim=window[0], ylim=window[1], xlabel="km east", ylabel="km north"
-            )
+            self._draw_graticule(axes, scenario, window)
+            axes.set(title=title, xlim=window[0], ylim=window[1])
         figure.colorbar(image, ax=panels, shrink=0.5, label="Ships present per km², on average")
-        lon, lat = scenario.frame.to_lonlat(self._corner)
-        figure.suptitle(
-            f"{account['hours_covered']:,.0f} hours of AIS. "
-            f"Distances are from latitude {lat:.3f}°, longitude {lon:.3f}°."
-        )
+        hours = account["hours_covered"]
+        figure.suptitle(f"{hours:,.0f} hours of AIS, over {wide:,.0f} by {tall:,.0f} km")
         figure.savefig(path, format="png", dpi=110, metadata={"Software": SOFTWARE})
 
     def _window(self, density: Floats, scenario: Scenario) -> Floats:
@@ -87,6 +83,24 @@ class Picture:
 
     def _km(self, points: Any) -> Floats:
         return np.asarray((np.asarray(points) - self._corner) / 1000)
+
+    def _draw_graticule(self, axes: Any, scenario: Scenario, window: Floats) -> None:
+        from matplotlib.ticker import MaxNLocator
+
+        x, y = np.meshgrid(*np.linspace(window[:, 0], window[:, 1], 30).T)
+        points = self._corner + 1000 * np.stack([x, y], axis=-1)
+        lon, lat = np.moveaxis(scenario.frame.to_lonlat(points), -1, 0)
+        lon -= 360 * np.round((lon - lon[0, 0]) / 360)
+        for axis, degrees, edge, km, sides in (
+            (axes.xaxis, lon, lon[0], x[0], "EW"),
+            (axes.yaxis, lat, lat[:, 0], y[:, 0], "NS"),
+        ):
+            levels = np.asarray(MaxNLocator(6).tick_values(edge.min(), edge.max()))
+            axes.contour(x, y, degrees, levels, colors="#0006", linewidths=0.4, linestyles="-")
+            levels = levels[(levels >= edge.min()) & (levels <= edge.max())]
+            angles = (levels + 180) % 360 - 180
+            labels = [f"{abs(round(a, 6)):g}°{sides[int(a < 0)]}" for a in angles]
+            axis.set_ticks(np.interp(levels, edge, km), labels)
 
     def _draw_routes(self, axes: Any, scenario: Scenario, full: bool) -> None:
         for route in scenario.routes:
