@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from omrat_framework._base.frozen import Floats, Ints, ranges
+from omrat_framework._base.frozen import Flags, Floats, Ints, ranges
 
 
 class Rings(NamedTuple):
@@ -32,19 +32,24 @@ class Rings(NamedTuple):
         """A convex ring is swept by moving its port and starboard edges apart."""
         if not by.any():
             return self
-        last = np.flatnonzero(np.diff(self.ring, append=-1))
+        own = self._vertices(by != 0)
+        ring = self.ring[own]
+        last = np.flatnonzero(np.diff(ring, append=-1))
         first = np.append(0, last[:-1] + 1)
-        leaving = np.where(np.diff(self.x, append=0) >= 0, by[self.ring], -by[self.ring])
+        leaving = np.where(np.diff(self.x[own], append=0) >= 0, by[ring], -by[ring])
         arriving = np.roll(leaving, 1)
         leaving[last] = arriving[first] = leaving[first]
-        copies = 1 + (arriving != leaving)
-        vertex, shift = np.repeat(np.arange(len(copies)), copies), np.repeat(arriving, copies)
-        shift[np.cumsum(copies) - 1] = leaving
+        # A vertex between a port and a starboard edge becomes two.
+        turns = arriving != leaving
+        vertex = np.insert(np.arange(len(self.x)), own[turns], own[turns])
+        y, place = self.y[vertex], own + np.cumsum(turns)
+        y[place] += leaving
+        y[place[turns] - 1] += arriving[turns]
         # They may now overlap the other parts of their obstacles, so each is a shape of its own.
         shape = np.where(by != 0, self.shape.max() + 1 + np.arange(len(by)), self.shape)
         return Rings(
             self.x[vertex],
-            self.y[vertex] + shift,
+            y,
             self.station[vertex],
             self.ring[vertex],
             self.owner,
@@ -56,7 +61,8 @@ class Rings(NamedTuple):
         """Each run of edges that never turns back in x sweeps a polygon, added as a shape."""
         if not by.any():
             return self
-        edge = np.flatnonzero((np.diff(self.ring) == 0) & (by > 0)[self.ring[:-1]])
+        own = self._vertices(by > 0)
+        edge = own[:-1][np.diff(self.ring[own]) == 0]
         onward = self.x[edge + 1] >= self.x[edge]
         starts = np.flatnonzero(np.append(True, (np.diff(edge) > 1) | (onward[1:] != onward[:-1])))
         first, size = edge[starts], np.diff(starts, append=len(edge)) + 1
@@ -76,9 +82,16 @@ class Rings(NamedTuple):
             self.siblings,
         )
 
-    def limits(self, values: Floats) -> Floats:
-        """(2, rings): the least and the greatest of the values at each ring's vertices."""
-        first = np.searchsorted(self.ring, np.arange(len(self.owner)))
+    def _vertices(self, chosen: Flags) -> Ints:
+        rings = np.flatnonzero(chosen)
+        return ranges(*np.searchsorted(self.ring, [rings, rings + 1]))[1]
+
+    def limits(self, values: Floats, chosen: Flags | None = None) -> Floats:
+        """(2, rings): the least and the greatest of the values at the vertices of each ring, or of
+        each that is chosen."""
+        own = slice(None) if chosen is None else self._vertices(chosen)
+        rings = np.arange(len(self.owner)) if chosen is None else np.flatnonzero(chosen)
+        values, first = values[own], np.searchsorted(self.ring[own], rings)
         return np.array([np.minimum.reduceat(values, first), np.maximum.reduceat(values, first)])
 
 

@@ -106,7 +106,7 @@ class View:
     def boxes(self, only: Flags) -> tuple[Floats, Floats]:
         """The ranges of x and of y, (2, rings) each, of the rings of the obstacles `only` marks."""
         rings, chosen = self._rings, only[self._rings.owner]
-        return rings.limits(rings.x)[:, chosen], rings.limits(rings.y)[:, chosen]
+        return rings.limits(rings.x, chosen), rings.limits(rings.y, chosen)
 
     def scan(self, offsets: Floats) -> "Profile":
         """What lies on the lines at these rising values of y."""
@@ -126,7 +126,7 @@ class View:
         cuts, lines = len(x), np.arange(len(offsets))
         x = np.concatenate([x, np.full(len(lines), near), np.full(len(lines), far)])
         line = np.concatenate([line, lines, lines])
-        order = np.argsort(line * (far - near + 1) + x)
+        order = _rising(line * (far - near + 1) + (x - near))
         x, line = x[order], line[order]
         is_piece = (np.diff(x) > _SLIVER) & (line[1:] == line[:-1])
         pieces_before = np.concatenate([[0], np.cumsum(is_piece)])
@@ -229,6 +229,13 @@ class Profile:
         while len(searching := searching[depth[following[searching]] >= depth[searching]]):
             following[searching] = following[following[searching]]
         return following[:-1]
+
+
+def _rising(places: Floats) -> Ints:
+    """The order of distances from 0, to 48 bits, which is well within a sliver. NumPy sorts digits
+    of 16 bits by counting, and that is about three times as fast as comparing."""
+    keys = (places * (2.0**48 / (places.max(initial=0) + 1))).astype(np.int64)
+    return np.lexsort([(keys >> bits).astype(np.uint16) for bits in (0, 16, 32)])
 
 
 def _may_hold(offsets: Floats, low: Floats, high: Floats) -> Ints:

@@ -85,8 +85,13 @@ def _joined(casts: Sequence[tuple[Found, Flags]]) -> Found:
 
 def distinct(keys: Ints) -> tuple[Ints, Ints]:
     """The distinct keys in rising order, and the place of each key among them."""
-    if keys.max(initial=0) > 4 * len(keys) + 10_000:
-        return np.unique_inverse(keys)
+    if (largest := int(keys.max(initial=0))) > 4 * len(keys) + 10_000:
+        # Digits of 16 bits are sorted by counting, which is faster than `np.unique`.
+        digits = range(0, largest.bit_length(), 16)
+        order = np.lexsort([(keys >> bits).astype(np.uint16) for bits in digits])
+        new, place = np.diff(keys[order], prepend=-1) != 0, np.empty(len(keys), np.intp)
+        place[order] = np.cumsum(new) - 1
+        return keys[order[new]], place
     used = np.bincount(keys) > 0
     return np.flatnonzero(used), (np.cumsum(used) - 1)[keys]
 

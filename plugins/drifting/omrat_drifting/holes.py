@@ -23,8 +23,12 @@ def find_holes(
     first = np.flatnonzero(begin + shift > reached)
     own, begin, end = own[first], begin[first], np.maximum.reduceat(end, first)
 
-    on_line = np.searchsorted(crossings.line, np.arange(lines + 1))
-    item, row = ranges(on_line[spans.line[own]], on_line[spans.line[own] + 1])
+    # Only the crossings that begin before an obstacle ends can reach it.
+    keys = crossings.line * length + np.clip(crossings.begin, profile.begin[0], profile.end[-1])
+    order, line = np.argsort(keys), spans.line[own]
+    on_line = np.searchsorted(crossings.line, np.arange(lines))
+    item, row = ranges(on_line[line], np.searchsorted(keys[order], line * length + end))
+    row = order[row]
     begin, end = (
         np.maximum(begin[item], crossings.begin[row]),
         np.minimum(end[item], crossings.end[row]),

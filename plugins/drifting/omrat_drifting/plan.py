@@ -81,17 +81,20 @@ class Plan:
         self._shapes = np.array([x.geometry for x in self._chart.obstacles], object)
         box = shapely.bounds(self._shapes).reshape(-1, 2, 2) - lanes.origin
         centre, radius = box.mean(axis=1), np.hypot(*(box[:, 1] - box[:, 0]).T) / 2 + self._widest
-        near = solid[:-1] & (np.hypot(*centre.T) - radius <= lanes.radius + options.reach_m)
+        in_reach = np.hypot(*centre.T) - radius <= lanes.radius + options.reach_m
+        near = solid[:-1] & in_reach
         self._in_sight = np.ones((len(options.shares()), len(near)), bool)
         if options.rose_sectors and shapely.get_num_geometries(self._shapes[near]).sum() > _MANY:
             self._in_sight = self._sight_by_sector(near)
         self._structures = near = near & self._in_sight.any(axis=0)
+        scanned = near | (self._shoals & in_reach & self._in_sight.any(axis=0))
+        self.vertices = int(shapely.get_num_coordinates(self._shapes[scanned]).sum())
         self._centre, self._radius, shapes = centre[near], radius[near], self._shapes[near]
         parts, owner = shapely.get_parts(shapes, return_index=True)
         size = 2 * shapely.minimum_bounding_radius(parts)
         self._wide, self._huddled = np.zeros((2, len(depth)), bool)
         self._wide[np.flatnonzero(near)[owner[size > _NARROW]]] = True
-        if options.rose_sectors:
+        if options.rose_sectors and near.any():
             self._huddled[self._beside_a_hazard()] = True
 
         self.silhouettes = [Silhouette(self._shoals, 0.0, np.ones(fleet.length.shape))]
@@ -125,13 +128,13 @@ class Plan:
         return np.array([sight.towards(heading[sector == x]) for x in range(len(self._in_sight))])
 
     def _beside_a_hazard(self) -> Ints:
-        """The structures that lie so close to another hazard that it hides the same part of them
-        in many directions."""
+        """The structures that lie so close to the outline of another hazard that it hides the
+        same part of them in many directions."""
         own = np.flatnonzero(self._structures)
         shoals = self._shoals & (self._chart.depth[:-1] <= self._fleet.draught.max())
         hazards = np.flatnonzero(self._structures | (shoals & self._in_sight.any(axis=0)))
         other, found = shapely.STRtree(self._shapes[own]).query(
-            self._shapes[hazards], "dwithin", self._widest + _BESIDE
+            shapely.boundary(self._shapes[hazards]), "dwithin", self._widest + _BESIDE
         )
         return np.asarray(own[found][own[found] != hazards[other]])
 

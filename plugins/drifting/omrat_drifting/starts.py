@@ -142,13 +142,16 @@ class Starts:
         found.share[:] = share_of(lanes.offsets, found, np.arange(len(line)), begin, end)
         return found
 
-    def cut(self, crossings: Segments, profile: Profile) -> tuple[Segments, Ints]:
-        """The crossings cut so that each lies in one piece of the profile, and those pieces."""
+    def pieces(self, crossings: Segments, profile: Profile) -> tuple[Ints, Ints]:
+        """Each crossing with each piece of the profile that it overlaps."""
         span = np.ptp(np.append(profile.begin, profile.end[-1])) + 1
         keys, row = profile.line * span + profile.begin, crossings.line * span
         first = np.searchsorted(keys, row + crossings.begin, "right") - 1
         stop = np.searchsorted(keys, row + np.minimum(crossings.end, profile.end[-1]))
-        crossing, piece = ranges(first, stop)
+        return ranges(first, stop)
+
+    def cut(self, crossings: Segments, crossing: Ints, profile: Profile, piece: Ints) -> Segments:
+        """The part of each `crossing` that lies in its `piece` of the profile."""
         found = take(crossings, crossing)
         np.maximum(found.begin, profile.begin[piece], out=found.begin)
         np.minimum(found.end, profile.end[piece], out=found.end)
@@ -156,4 +159,4 @@ class Starts:
         found.share[cut] = share_of(
             self._lanes.offsets, found, cut, found.begin[cut], found.end[cut]
         )
-        return found, piece
+        return found

@@ -30,6 +30,7 @@ from omrat_framework.geometry import (
 )
 
 _NEARLY_ALONG = math.sin(math.radians(10))
+_LOAD_AT_ONCE = 3e7  # sheets * vertices * lanes
 
 Cast = tuple[Found, Floats]  # with the accidents of each hit
 
@@ -61,17 +62,22 @@ class Sweep:
     def run(self) -> Iterator[Found]:
         """What is found, for some of the sheets at a time."""
         for each in self._plan.rounds:
-            heading = self.sheets.heading[each.sheets]
-            limits = zip(heading, each.ahead, each.abeam, strict=True)
-            windows = [Window(self.lanes.origin, *x) for x in limits]
-            only = [self._plan.obstacles_on(sheet) for sheet in each.sheets]
-            widen = np.array([x.widen for x in self._plan.silhouettes])
-            widen = widen[self.sheets.silhouette[each.sheets]]
-            for some, view, shift in self.chart.views(windows, only, widen) if only else ():
-                starts = Starts(
-                    self.lanes, each.sheets[some], heading[some], each.abeam[some], shift
-                )
-                yield from in_batches(self._scan(each, view, starts, len(some) / len(windows)))
+            # What a scan finds grows with both the chart and the lanes, and is held until it ends.
+            load = len(each.sheets) * self._plan.vertices * len(self.fleet.lanes)
+            batches = min(int(load / _LOAD_AT_ONCE) + 1, len(each.sheets))
+            for first in range(batches):
+                yield from self._run(each, np.arange(first, len(each.sheets), batches))
+
+    def _run(self, each: Round, batch: Ints) -> Iterator[Found]:
+        sheets, abeam = each.sheets[batch], each.abeam[batch]
+        heading = self.sheets.heading[sheets]
+        limits = zip(heading, each.ahead[batch], abeam, strict=True)
+        windows = [Window(self.lanes.origin, *x) for x in limits]
+        only = [self._plan.obstacles_on(sheet) for sheet in sheets]
+        widen = np.array([self._plan.silhouettes[x].widen for x in self.sheets.silhouette[sheets]])
+        for some, view, shift in self.chart.views(windows, only, widen):
+            starts = Starts(self.lanes, sheets[some], heading[some], abeam[some], shift)
+            yield from in_batches(self._scan(each, view, starts, len(some) / len(each.sheets)))
 
     def rescuing(self, found: Found, speed: float) -> Rescuing | None:
         if not self.rescues:
@@ -110,11 +116,14 @@ class Sweep:
     ) -> Found:
         """Find each water that the starts come to which is shallower than any before it."""
         crossings = starts.crossings(low, high)
-        segments, start = starts.cut(crossings, profile)
+        crossing, start = starts.pieces(crossings, profile)
         met = profile.hits(distinct(start)[0])
         order = np.flatnonzero(counted[met.obstacle])
         order = order[np.argsort(met.start[order], kind="stable")]
         first = np.append(0, np.cumsum(np.bincount(met.start[order], minlength=len(profile.line))))
+        fruitful = np.flatnonzero(np.diff(first)[start])
+        start = start[fruitful]
+        segments = starts.cut(crossings, crossing[fruitful], profile, start)
         segment, row = ranges(first[start], first[start + 1] * (segments.share > 0))
         piece, level = met.piece[order[row]], self.fleet.level
         obstacle, target = profile.obstacle[piece], profile.begin[piece]
