@@ -1,4 +1,4 @@
-"""CPU time of the powered and area models on large invented waterways.
+"""CPU time of the powered, drifting and area models on large invented waterways.
 
 Run `python benchmarks/routes_and_areas.py`, or give the names of some of its cases.
 """
@@ -58,12 +58,41 @@ def harbour(classes: int, cells: int) -> omrat.Scenario:
     return testing.scenario(*parts)
 
 
+def port() -> omrat.Scenario:
+    """Three legs in a bay, with 1500 piles and piers along its shore and in six docks."""
+    rng = np.random.default_rng(2)
+    docks = [shapely.box(2000, y, 8000, y + 200) for y in range(-2500, 3000, 1000)]
+    water = shapely.union_all([shapely.Point(0, 0).buffer(4000), *docks])
+    bounds = shapely.box(-6000, -6000, 10_000, 6000)
+    parts: list[Any] = [
+        DepthArea(depth, (bounds - water.buffer(-6 * depth)).segmentize(8), depth)
+        for depth in (0, 2, 5, 10, 20)
+    ]
+    places = shapely.line_interpolate_point(water.boundary, rng.random(1500), normalized=True)
+    for n, start in enumerate(shapely.get_coordinates(places)):
+        pier = shapely.LineString([start, start + rng.normal(0, 15, 2)])
+        parts.append(Structure(n, pier.buffer(3, quad_segs=3)))
+    for n, end in enumerate([(-3000, 1000), (2500, 500), (500, -3000)]):
+        flows = (
+            testing.ships(
+                rng.uniform(10, 500, 18),
+                length=rng.choice([90, 190, 240], 18),
+                draught=rng.uniform(6, 15, 18),
+            )
+            for _ in range(2)
+        )
+        parts.append(testing.leg(str(n), (0, 0), end, *flows, std=80))
+    return testing.scenario(*parts)
+
+
 CASES: dict[str, Callable[[], Case]] = {
     "route": long_route,
     "classes": lambda: (harbour(100, 0), "powered", {}),
     "hull": lambda: (harbour(100, 0), "powered", {"models.powered.hull": True}),
     "cells": lambda: (harbour(20, 1500), "area", {}),
     "cells_detailed": lambda: (harbour(20, 1500), "area", {"models.drifting": DETAILED}),
+    "port": lambda: (port(), "drifting", {"models.drifting.hull": True}),
+    "port_detailed": lambda: (port(), "drifting", {"models.drifting": DETAILED}),
 }
 
 if __name__ == "__main__":
