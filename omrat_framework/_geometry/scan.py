@@ -14,6 +14,7 @@ from omrat_framework._geometry.rings import Rings
 # Edges closer than this along a line are one edge. So a structure wins against a shoal with the
 # same outline, and rounding leaves no sliver of anchorage in front of a shoal.
 _SLIVER = 1e-4
+_RUN = 32  # edges
 
 
 class Hits(NamedTuple):
@@ -59,6 +60,11 @@ class View:
         keep = (ring[:-1] == ring[1:]) & (low < high) & (high >= abeam[0]) & (low <= abeam[1])
         self._edges = edges = np.flatnonzero(keep)
         self._low, self._high = low[edges], high[edges]
+        # Edges in a row lie close together, so a scan can pass over whole runs of them.
+        runs = np.arange(0, len(edges), _RUN)
+        self._run_sides = np.array(
+            [np.minimum.reduceat(self._low, runs), np.maximum.reduceat(self._high, runs)]
+        )
         # Small integers let NumPy use a radix sort.
         self._shape = rings.shape.astype(np.min_scalar_type(rings.shape.max(initial=0)))[
             ring[edges]
@@ -111,9 +117,8 @@ class View:
     def scan(self, offsets: Floats) -> "Profile":
         """What lies on the lines at these rising values of y."""
         # A line through a vertex cuts the edge that leaves to starboard only, so cuts pair up.
-        some = np.flatnonzero(
-            (self._high > offsets.min(initial=np.inf)) & (self._low <= offsets.max(initial=-np.inf))
-        )
+        runs = np.flatnonzero(np.less(*np.searchsorted(offsets, self._run_sides))) * _RUN
+        some = ranges(runs, np.minimum(runs + _RUN, len(self._edges)))[1]
         some = some[_may_hold(offsets, self._low[some], self._high[some])]
         first, stop = (np.searchsorted(offsets, side[some]) for side in (self._low, self._high))
         item, line = ranges(first, stop)
