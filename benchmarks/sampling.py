@@ -36,7 +36,7 @@ def main(project: Path, folder: Path) -> None:
     print(f"  {(folder / 'report.html').stat().st_size / 1e6:.1f} MB")
     print(f"  {measure('factors, blackouts and growth', study(CHEAP)) / plain:.1f} plain runs")
     measure("and drift speed, repair and anchoring", study(CHEAP + DRIFT), 3)
-    alone = measure("60 samples that change the geometry", study(GEOMETRY), 1)
+    alone = measure("60 samples that change the geometry", study(GEOMETRY, "--jobs", "1"), 1)
     for more in (["--jobs", "2"], ["--jobs", "2", "--executor", "dask"]):
         print(f"  speed-up {alone / measure(' '.join(more), study(GEOMETRY, *more), 1):.1f}")
 
