@@ -5,6 +5,7 @@ import gc
 import importlib
 import importlib.util
 import os
+import signal
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -28,6 +29,8 @@ def tuned(arguments: Sequence[str]) -> Iterator[None]:
     # NumPy asks for huge pages for blocks like these, and the heap then has them for all arrays.
     _ = [np.empty(27 * 2**20, np.uint8) for _ in range(2)]
     del _
+    if os.environ.get("OMRAT_PROGRESS"):  # a front end cancels so, even if it ignores Ctrl-C itself
+        signal.signal(signal.SIGINT, signal.default_int_handler)
     plain = "run" in arguments[:1] and _only_ours(arguments)
     if plain and importlib.util.find_spec("pandas"):
         _import_pyogrio_alone()

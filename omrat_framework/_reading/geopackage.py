@@ -8,6 +8,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+_INDEXED = 5000  # features; fewer are drawn as fast without a spatial index
+
 
 def write_layer(
     path: Path,
@@ -26,6 +28,7 @@ def write_layer(
     if geometry is not None and geometry_type is None:
         types = {each.geom_type for each in np.asarray(geometry, object)}
         geometry_type = types.pop() if len(types) == 1 else "Unknown"
+    features = 0 if geometry is None else np.size(geometry)
     # The file is a scratch copy until it is complete, so it needs no journal and no syncing.
     quick = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
     before = {key: pyogrio.get_gdal_config_option(key) for key in quick}
@@ -44,6 +47,7 @@ def write_layer(
             promote_to_multi=bool(geometry_type and geometry_type.startswith("Multi")),
             # The newest version draws a warning from the GDAL in long-term releases of QGIS.
             dataset_options={"VERSION": "1.2"},
+            layer_options={"SPATIAL_INDEX": "YES" if features > _INDEXED else "NO"},
         )
     except (pyogrio.errors.DataSourceError, pyogrio.errors.FeatureError) as error:
         raise OSError(str(error)) from error
