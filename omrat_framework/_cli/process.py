@@ -26,9 +26,6 @@ def tuned(arguments: Sequence[str]) -> Iterator[None]:
     gc.enable()
     # Once it has freed a block this large, glibc keeps freed arrays for reuse.
     np.empty(30 * 2**20, np.uint8)
-    # NumPy asks for huge pages for blocks like these, and the heap then has them for all arrays.
-    _ = [np.empty(27 * 2**20, np.uint8) for _ in range(2)]
-    del _
     if os.environ.get("OMRAT_PROGRESS"):  # a front end cancels so, even if it ignores Ctrl-C itself
         signal.signal(signal.SIGINT, signal.default_int_handler)
     plain = "run" in arguments[:1] and _only_ours(arguments)
