@@ -22,7 +22,7 @@ _DATA_FRAMES = ("pandas", "geopandas", "pyarrow")
 def tuned(arguments: Sequence[str]) -> Iterator[None]:
     # What the imports made lives to the end, so spare the collector from walking it again.
     gc.freeze()
-    gc.set_threshold(50_000)
+    gc.set_threshold(300_000)
     gc.enable()
     # Once it has freed a block this large, glibc keeps freed arrays for reuse.
     np.empty(30 * 2**20, np.uint8)

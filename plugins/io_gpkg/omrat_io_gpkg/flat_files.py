@@ -94,7 +94,7 @@ def _speller(table: Table, keys: NDArray[Any]) -> Callable[[str, Sequence[str]],
 
     def spelled(template: str, names: Sequence[str]) -> list[str]:
         columns = (map(_cell, table[name][first].tolist()) for name in names)
-        texts = [template.format(",".join(cells)) for cells in zip(*columns, strict=True)]
+        texts = [*map(template.format, map(",".join, zip(*columns, strict=True)))]
         return cast(list[str], np.array(texts, object)[index].tolist())
 
     return spelled
