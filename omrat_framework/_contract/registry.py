@@ -139,7 +139,8 @@ class Plugins:
     def _add_installed(self, point: importlib_metadata.EntryPoint) -> None:
         origin = Origin(point.name, *distribution(cast(Any, point.dist)))
         try:
-            found = _hooks(point.load())
+            plugin = point.load()
+            found = _own_hooks(plugin) if origin.built_in else _hooks(plugin)
             if origin.built_in:
                 # Ours are known to work, so those that a run seldom needs are called when it does.
                 for name in found.keys() & _SELDOM:
@@ -245,6 +246,12 @@ def _hooks(plugin: object) -> dict[str, Callable[[], Any]]:
         elif not all(implementation.optionalhook for implementation in implementations):
             raise ValueError(f"unknown hook {name!r}. {suggest(name, known)}")
     return found
+
+
+def _own_hooks(plugin: object) -> dict[str, Callable[[], Any]]:
+    """The same for a built-in plugin, which the tests have had pluggy check."""
+    names = dict.fromkeys(hook for hook, _ in hooks.SORTS.values() if hasattr(plugin, hook))
+    return {name: partial(_results_of, [getattr(plugin, name)]) for name in names}
 
 
 def _results_of(functions: list[Callable[[], Any]]) -> list[Any]:

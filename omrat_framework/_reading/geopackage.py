@@ -1,6 +1,8 @@
 """Writing layers of a GeoPackage."""
 
+import sqlite3
 from collections.abc import Mapping
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +11,8 @@ import shapely
 from numpy.typing import ArrayLike
 
 _INDEXED = 5000  # features; fewer are drawn as fast without a spatial index
+_KEY = '"fid" INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL'
+_TYPES = {"float64": "REAL", "int64": "INTEGER", "object": "TEXT"}
 
 
 def write_layer(
@@ -22,6 +26,8 @@ def write_layer(
 
     Text columns are arrays of objects, and masked arrays give gaps.
     """
+    if geometry is None and _added_directly(path, name, columns):
+        return
     import pyogrio.errors
     import pyogrio.raw
 
@@ -53,3 +59,35 @@ def write_layer(
         raise OSError(str(error)) from error
     finally:
         pyogrio.set_gdal_config_options(before)
+
+
+def _added_directly(path: Path, name: str, columns: Mapping[str, Any]) -> bool:
+    """GDAL takes longer to open the file than SQLite does to write a small table of plain values.
+
+    Anything else, such as odd names or a table that is already there, is left to GDAL.
+    """
+    arrays = {key: np.asanyarray(values) for key, values in columns.items()}
+    plain = all(
+        x.dtype.name in _TYPES and (x.dtype != object or set(map(type, x)) <= {str})
+        for x in arrays.values()
+    )
+    named = all(x.isidentifier() and x.isascii() for x in (name, *arrays))
+    if not (arrays and plain and named and Path(path).is_file()):
+        return False
+    fields = ", ".join(f'"{key}" {_TYPES[x.dtype.name]}' for key, x in arrays.items())
+    try:
+        with closing(sqlite3.connect(path)) as database, database:
+            database.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY; BEGIN")
+            database.execute(f'CREATE TABLE "{name}" ({_KEY}, {fields})')
+            database.executemany(
+                f'INSERT INTO "{name}" VALUES (NULL{", ?" * len(arrays)})',
+                zip(*(x.tolist() for x in arrays.values()), strict=True),
+            )
+            database.execute(
+                "INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id) "
+                "VALUES (?, 'attributes', ?, 0)",
+                (name, name),
+            )
+    except sqlite3.Error:
+        return False
+    return True

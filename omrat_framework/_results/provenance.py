@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import importlib_metadata
 
-from omrat_framework._contract.registry import Plugins, distribution
+from omrat_framework._contract.registry import Plugins
 
 
 class Assumption(NamedTuple):
@@ -59,9 +59,9 @@ def _with_companions(path: Path) -> list[Path]:
 
 def software(plugins: Plugins) -> dict[str, object]:
     libraries = {name: sys.modules[name].__version__ for name in ("numpy", "shapely", "pyproj")}
-    installed: Any = importlib_metadata.distribution("omrat-framework")
+    version = next((x.version for x in plugins.origins if x.built_in), None)
     return {
-        "version": distribution(installed)[1],
+        "version": version or importlib_metadata.version("omrat-framework"),
         "plugins": {
             x.plugin: {"distribution": x.distribution, "version": x.version}
             for x in plugins.origins

@@ -1,3 +1,4 @@
+import importlib
 import json
 import multiprocessing
 import subprocess
@@ -20,6 +21,7 @@ from omrat_framework import (
     Spots,
     testing,
 )
+from omrat_framework._contract import registry
 from omrat_framework.gis import read_layer
 from support import CASES, close, plugin, save, warning
 
@@ -338,3 +340,9 @@ def omrat_accident_models():
     results = omrat.run(scenario, settings={"steps": [{"use": "move_leg"}], "impact": {}})
     assert (results.analyses["mine"], results.totals["area_allision"]) == (1, 5)
     assert any("displaced" in x and "(3)" in x for x in results.warnings)
+
+
+def test_pluggy_accepts_every_built_in_plugin():
+    for origin in (x for x in Plugins().origins if x.built_in):
+        module = importlib.import_module(f"omrat_{origin.plugin}")
+        assert registry._hooks(module).keys() == registry._own_hooks(module).keys()
