@@ -7,6 +7,7 @@ import importlib.util
 import os
 import signal
 import sys
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
@@ -31,23 +32,25 @@ def tuned(arguments: Sequence[str]) -> Iterator[None]:
     plain = "run" in arguments[:1] and _only_ours(arguments)
     if plain and importlib.util.find_spec("pandas"):
         _import_pyogrio_alone()
-    succeeded: list[bool] = []
-    if plain:
-        atexit.register(lambda: succeeded and _leave())
+    succeeded = threading.Event()
+    if plain:  # now, so that it comes after what the run's libraries register
+        atexit.register(_leave, succeeded)
     try:
         yield
     except SystemExit as stop:
-        succeeded += [True] * (not stop.code)
+        if not stop.code:
+            succeeded.set()
         raise
     finally:
         gc.freeze()
 
 
-def _leave() -> None:
+def _leave(succeeded: threading.Event) -> None:
     """Every file is closed, so the system can free the memory sooner than Python would."""
-    sys.stdout.flush()
-    sys.stderr.flush()
-    os._exit(0)
+    if succeeded.is_set():
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(0)
 
 
 def _only_ours(arguments: Sequence[str]) -> bool:
