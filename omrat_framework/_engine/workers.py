@@ -96,8 +96,8 @@ class Workers:
             spent, left = time.perf_counter() - start, len(items) - index
             # The cases of a study are alike, so the last one tells how long this one will take.
             # A few heavy units may follow many light ones, so the time spent counts as well.
-            ahead = spent / index * left if index and spent > _PROBE else expected - spent
-            if spare > 1 and left > 1 and max(ahead, spent) > _worth_it():
+            ahead = spent * max(left / index, 1) if index and spent > _PROBE else expected - spent
+            if spare > 1 and left > 1 and ahead > _worth_it():
                 pool, spare = _Processes(spare, self.plugins), 1
                 if pool.can_take((function, shared), items):
                     rest = pool.map(_noted, (function, shared), items[index:])
