@@ -140,11 +140,13 @@ class Plugins:
         origin = Origin(point.name, *distribution(cast(Any, point.dist)))
         try:
             plugin = point.load()
-            found = _own_hooks(plugin) if origin.built_in else _hooks(plugin)
             if origin.built_in:
+                found = _own_hooks(plugin)
                 # Ours are known to work, so those that a run seldom needs are called when it does.
                 for name in found.keys() & _SELDOM:
                     self._waiting.setdefault(name, []).append((origin, found.pop(name)))
+            else:
+                found = _hooks(plugin)
             records = _offers(found)
         except (Exception, SystemExit) as error:
             self.broken[origin] = f"{type(error).__name__}: {error}"
@@ -168,12 +170,12 @@ class Plugins:
                     self._drop(sort, rival.name)
             else:
                 _claim(named, record, origin, what)
-                for kind in record.kinds if isinstance(record, AccidentModel) else ():
+                for kind in _kinds_of(record):
                     _claim(self._kinds, kind, origin, "kind")
 
     def _drop(self, sort: type, name: str) -> None:
         record, _ = self._named(sort).pop(name, (None, None))
-        for kind in getattr(record, "kinds", ()) if sort is AccidentModel else ():
+        for kind in _kinds_of(record):
             del self._kinds[kind.name]
 
 
@@ -279,9 +281,12 @@ def _sort_of(record: Any) -> type:
     return next(sort for sort in hooks.SORTS if isinstance(record, sort))
 
 
+def _kinds_of(record: Any) -> Iterable[Kind]:
+    return record.kinds if isinstance(record, AccidentModel) else ()
+
+
 def _names(record: Any) -> set[tuple[str, str]]:
-    kinds = record.kinds if isinstance(record, AccidentModel) else ()
-    return {("record", record.name), *(("kind", kind.name) for kind in kinds)}
+    return {("record", record.name), *(("kind", kind.name) for kind in _kinds_of(record))}
 
 
 def _claim(taken: dict[str, Any], record: Any, origin: Origin, what: str) -> None:

@@ -91,17 +91,7 @@ class Planner:
                 whole = self._resolved(layers, resolved.source)
                 models = {k: x for k, x in whole.setup.models.items() if k in resolved.setup.models}
                 resolved = whole._replace(setup=attrs.evolve(whole.setup, models=models))
-            setups = {name: period.resolved.setup for name, period in periods.items()}
-            for name, setup in setups.items():
-                for model in (
-                    x for x in setup.switched_off if any(x in y.models for y in setups.values())
-                ):
-                    warn(
-                        "Models that are off in some periods count no accidents there, so their "
-                        "totals cover only a part of the year",
-                        f"{model} in {name}",
-                        "Unless those accidents cannot happen then, leave the model on.",
-                    )
+            _check_whole_year({name: x.resolved.setup for name, x in periods.items()})
         listed = self._assumptions(resolved)
         for name, period in periods.items() if "" not in periods else ():
             # A period's own steps move the later ones down the list.
@@ -165,3 +155,15 @@ class Planner:
         models = self.plugins.all(AccidentModel).values()
         if setup.rescues and not any(asks_for(model.compute, "rescues") for model in models):
             warn("The rescues change nothing, as no model of drifting ships is loaded")
+
+
+def _check_whole_year(periods: Mapping[str, Setup]) -> None:
+    running = {model for setup in periods.values() for model in setup.models}
+    for name, setup in periods.items():
+        for model in filter(running.__contains__, setup.switched_off):
+            warn(
+                "Models that are off in some periods count no accidents there, so their "
+                "totals cover only a part of the year",
+                f"{model} in {name}",
+                "Unless those accidents cannot happen then, leave the model on.",
+            )

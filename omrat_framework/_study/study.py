@@ -75,6 +75,7 @@ class Study:
                     line,
                     "To have both, rename the plugin's.",
                 )
+            variants = variants_of([document, given])
         flags = [
             causation is not None and Node({"causation": {"table": causation}}, "--causation"),
             method is not None and Node({"method": method}, "--method"),
@@ -82,9 +83,6 @@ class Study:
             report and Node({"outputs": {"report": {"enabled": True}}}, "--report"),
         ]
         study, overrides = Layer("study", document), [Layer("override", x) for x in flags if x]
-        with collecting() as doubts:
-            variants = variants_of([document, given])
-        self.notices += doubts
         only = Node(models.split(",") if isinstance(models, str) else models, "--models")
         # A layer that only a variant adds is no mistake, but its model has nothing to do elsewhere.
         sources, strict = Sources(source, document, self.plugins), not variants.layers

@@ -54,8 +54,9 @@ def describe(strikes: Table, groups: Mapping[str, Any], options: Options) -> dic
     for name in (name for name in each if groups.get(name)):
         members.setdefault(f"All of {groups[name]}", []).append(each[name])
     together = {name: Table.stack(own) for name, own in members.items() if len(own) > 1}
-    for own in each.values():
-        _check_design_force(own, level)
+    forces = {row["obstacle"]: row["force_mn"] for row in designs}
+    for name, own in each.items():
+        _check_design_force(own, forces[name])
     parts: dict[str, Any] = {}
     if designs:
         summed = [_design(name, own, level) for name, own in together.items()]
@@ -161,9 +162,8 @@ def _out_of_range(strikes: Table) -> str:
     return f"{_RANGE}, and is only a rough guide for these types: {types}." if types else ""
 
 
-def _check_design_force(own: Table, level: float) -> None:
+def _check_design_force(own: Table, force: float | None) -> None:
     """Where strikes are too rare for a design force, the reader has only the whole curve."""
-    force = design_size(own["force_mn"], own["frequency"], level)
     deciding = own if force is None else own.where(own["force_mn"] == force)
     for ship_type in () if deciding["in_range"].any() else sorted(set(deciding["ship_type"])):
         warn(

@@ -30,7 +30,7 @@ def noted_distance(text: str) -> str | None:
 def wrote(path: Path) -> bool:
     """Whether we wrote this model, and nobody has changed it since."""
     try:
-        text = read_text(path).replace("\r\n", "\n")
+        text = read_text(path)
     except InputError:
         return False
     if found := _SEAL.search(text):
